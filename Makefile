@@ -1,0 +1,36 @@
+PYTHON ?= python3
+CORES ?= all
+VENV := .venv/bin/python
+INSTALL := $(VENV) -m pip install --quiet --constraint envs/pinned.txt
+BUILD := pyproject.toml setup.py envs/pinned.txt $(wildcard src/erpflow/averaging/*.pyx src/erpflow/averaging/*.h)
+
+.PHONY: run test lint docs
+
+run: .venv/installed
+	$(VENV) -m snakemake --cores $(CORES)
+	@echo "Open the reports in a browser:"; ls -1 "$$PWD"/results/*/report.html
+
+test: .venv/installed-dev
+	$(VENV) -m pytest --numprocesses auto --dist loadfile
+
+lint: .venv/installed-dev
+	$(VENV) -m ruff check .
+	$(VENV) -m ruff format --check .
+	$(VENV) -m mypy
+	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
+
+docs: .venv/installed
+	$(VENV) -m erpflow.study.reference
+
+$(VENV):
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("erpflow needs Python 3.11 or later. Name one: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: $(BUILD) | $(VENV)
+	@echo "Installing the pinned versions and compiling the core; this takes a few minutes."
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) --editable '.[dev]'
+	@touch $@

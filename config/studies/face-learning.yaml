@@ -1,0 +1,20 @@
+# A SIMULATED face-learning study: the N250 to a target face, Joe, deepens until it is learned.
+name: face-learning
+extends: n250-actichamp
+dataset:
+  # The published study: 16 subjects, an interval of 2.75 s and 2500 Hz, which take 24 GB.
+  simulate: {design: face-learning, subjects: 6, blocks: 36, interval: 0.9, rate: 250}
+ocular:
+  method: auto  # the preset's zscore also removes brain activity
+epochs:
+  conditions:
+    joe: {trial_type: joe}
+    own: {trial_type: own}
+    other: {trial_type: other}
+  require: {correct: 1}
+average:
+  methods: [mean, corwacfm]
+changepoints:
+  - {component: N250, condition: joe, methods: [segmented]}
+statistics:
+  - {name: target, test: paired-t, component: N250, conditions: [joe, other]}

@@ -1,0 +1,34 @@
+"""Compile the averaging core, and put the workflow's files inside the built package."""
+
+import shutil
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
+
+# No -march and no fast-math: the wheel runs on any processor, and NaN stays NaN. Without
+# contraction, every instruction set rounds alike.
+FLAGS = ["-O3", "-ffp-contract=off"]
+
+
+class BuildWithWorkflow(build_py):
+    def run(self) -> None:
+        super().run()
+        if self.editable_mode:
+            return
+        bundle = Path(self.build_lib, "erpflow", "_bundle")
+        shutil.rmtree(bundle, ignore_errors=True)
+        for folder in ("workflow", "config"):
+            shutil.copytree(folder, bundle / folder, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy("Snakefile", bundle)
+
+
+kernel = Extension(
+    "erpflow.averaging._kernel",
+    ["src/erpflow/averaging/_kernel.pyx"],
+    depends=["src/erpflow/averaging/_rows.h", "src/erpflow/averaging/_rows_body.h"],
+    include_dirs=["src/erpflow/averaging"],
+    extra_compile_args=FLAGS,
+)
+setup(ext_modules=cythonize([kernel]), cmdclass={"build_py": BuildWithWorkflow})

@@ -1,0 +1,3 @@
+from erpflow.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,22 @@
+"""Array types, and the rules that turn times into samples."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+MICROVOLTS = 1e6  # per volt
+
+
+def within(times: Floats, window: tuple[float, float]) -> Mask:
+    """The samples whose time lies in `window`, both ends included."""
+    slack = 1e-6  # FIF files keep the rate in single precision
+    return (times >= window[0] - slack) & (times <= window[1] + slack)
+
+
+def stretches(mask: Mask) -> list[tuple[int, int]]:
+    """Start and stop (exclusive) of each unbroken stretch of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))

@@ -1,0 +1,1 @@
+"""Ways to average epochs. Arrays in, arrays out."""

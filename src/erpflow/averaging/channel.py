@@ -1,0 +1,44 @@
+"""What the methods share. Each averages one channel: (epochs, times), finite, in volts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from erpflow.arrays import Floats
+from erpflow.averaging._kernel import PADDING
+
+TOLERANCE = 1e-5
+MOST_PASSES = 1000
+
+
+class ChannelAverage(NamedTuple):
+    wave: Floats
+    weights: Floats  # each epoch's share of the wave, summing to 1
+    converged: bool = True
+
+
+def equal_weights(epochs: Floats) -> Floats:
+    return np.full(len(epochs), 1 / len(epochs))
+
+
+def padded(rows: Floats) -> Floats:
+    """A copy as the compiled core needs it: whole vectors, each on one cache line."""
+    *outer, n_times = rows.shape
+    width = -(-n_times // PADDING) * PADDING
+    size = rows.size // n_times * width
+    memory = np.empty(size + PADDING)
+    start = -memory.__array_interface__["data"][0] // memory.itemsize % PADDING
+    copy = memory[start : start + size].reshape(*outer, width)
+    copy[..., :n_times] = rows
+    copy[..., n_times:] = 0
+    return copy
+
+
+def median_wave(epochs: Floats) -> Floats:
+    """As np.median over epochs, and several times as fast: NumPy vectorises a single partition."""
+    middle = len(epochs) // 2
+    by_time = epochs.T.copy()
+    by_time.partition(middle)
+    if len(epochs) % 2:
+        return by_time[:, middle]
+    return (by_time[:, :middle].max(axis=1) + by_time[:, middle]) / 2

@@ -1,0 +1,1 @@
+"""Ways to find where a series changes. Arrays in, a result out."""

@@ -1,0 +1,17 @@
+"""Print a study file for a BIDS data set, to run as it is and then to edit."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("root", type=Path, metavar="BIDS_ROOT")
+    parser.add_argument("--preset", metavar="NAME", help="start from a published study's settings")
+    parser.add_argument("--task", help="default: the task with the most recordings")
+
+
+def execute(options: Namespace) -> int:
+    from erpflow.workflow.starter import starter_study
+
+    print(starter_study(options.root, options.preset, options.task), end="")
+    return 0

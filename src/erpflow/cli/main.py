@@ -1,0 +1,33 @@
+"""Parse the command line. Each command is a module with `add_arguments` and `execute`."""
+
+import argparse
+import sys
+from importlib import import_module
+
+from erpflow import __version__
+from erpflow.errors import UserError
+
+COMMANDS = {"init": "init", "check": "check", "run": "run"}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    own = arguments[: arguments.index("--")] if "--" in arguments else arguments
+    parser = argparse.ArgumentParser("erpflow", description="From BIDS EEG recordings to ERPs.")
+    parser.add_argument("--version", action="version", version=f"erpflow {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, module_name in COMMANDS.items():
+        module = import_module(f"erpflow.cli.{module_name}")
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute, passed_on=arguments[len(own) + 1 :])
+    options = parser.parse_args(own)
+    try:
+        return options.execute(options)
+    except UserError as error:
+        print(error.for_terminal(), file=sys.stderr)
+    except OSError as error:
+        print(f"erpflow: {error}. Check the path, its permissions and the disk.", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1

@@ -1,0 +1,57 @@
+"""Run a study, or bring its results up to date. Arguments after -- go to Snakemake."""
+
+import json
+import os
+import subprocess
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+
+from erpflow.cli.progress import run_with_progress
+from erpflow.errors import counted
+from erpflow.paths import BUNDLE
+from erpflow.workflow.stages import STAGES
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("study", type=Path, metavar="STUDY.yaml")
+    parser.add_argument(
+        "--results", type=Path, default="results", metavar="DIR", help="default: results"
+    )
+    parser.add_argument(
+        "--cores", type=cores, default=os.cpu_count(), metavar="N", help="default: all"
+    )
+    parser.add_argument("--until", choices=STAGES, default=STAGES[-1], help="the last stage to run")
+
+
+def cores(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError("expected a whole number from 1")
+    return int(text)
+
+
+def execute(options: Namespace) -> int:
+    return run_workflow(
+        options.study, options.results, options.cores, options.until, options.passed_on
+    )
+
+
+def run_workflow(study: Path, results: Path, n_cores: int, until: str, extra: list[str]) -> int:
+    from erpflow.workflow.studies import Studies
+
+    config = {"studies": [str(study.absolute())], "results": str(results.resolve()), "until": until}
+    studies = Studies(config)  # so that a mistake stops here, before a folder is made
+    studies.results.mkdir(parents=True, exist_ok=True)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(BUNDLE / "Snakefile")]
+    command += [
+        "--config",
+        *(f"{key}={json.dumps(own, ensure_ascii=False)}" for key, own in config.items()),
+    ]
+    command += ["--cores", str(n_cores), *extra]
+    if extra:  # whoever speaks to Snakemake gets its own answers
+        return subprocess.run(command, cwd=studies.results).returncode
+    print(f"Running {study} on {counted(n_cores, 'core')}.", flush=True)
+    status = run_with_progress(command, studies.results)
+    if status == 0:
+        studies.print_outcome()
+    return status

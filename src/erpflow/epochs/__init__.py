@@ -1,0 +1,1 @@
+"""Choosing trials, cutting them out, and rejecting the spoilt ones."""

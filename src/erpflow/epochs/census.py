@@ -1,0 +1,56 @@
+"""Count a study's trials before any work, and find the conditions that nobody has."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from erpflow.epochs.selection import TrialRules, select_trials, why_nothing_matches
+from erpflow.errors import UserError, counted, listing
+from erpflow.recordings.events import Selector
+from erpflow.recordings.survey import Survey
+from erpflow.study.yamltext import Key
+
+
+@dataclass(frozen=True)
+class Census:
+    usable: dict[str, Counter[str | None]]  # session name -> trials that meet `require`
+    totals: dict[str, int]
+    problems: list[tuple[Key, str]]
+    notes: list[str]
+
+
+def take_census(survey: Survey, rules: TrialRules) -> Census:
+    census = Census({}, {}, list(_unmatched(survey, rules)), [])
+    for session in survey.sessions:
+        try:
+            trials = [trial for run in session.runs for trial in select_trials(run.events, rules)]
+        except UserError as error:
+            census.problems.append((("epochs", "conditions"), str(error)))
+            return census
+        usable = Counter(trial.condition for trial in trials if trial.reason is None)
+        census.usable[session.name], census.totals[session.name] = usable, len(trials)
+        if lacking := [name for name in rules.conditions if not usable[name]]:
+            census.notes.append(f"{session.name} has no usable trial of {listing(lacking)}.")
+        if undated := sum(run.events.without_onset for run in session.runs):
+            census.notes.append(
+                f"{session.name}: {counted(undated, 'row')} of events.tsv had no onset."
+            )
+    if not census.problems:
+        for name in rules.conditions:
+            if not any(usable[name] for usable in census.usable.values()):
+                message = "none of its events passes epochs.trials and epochs.require. Widen them."
+                census.problems.append((("epochs", "conditions", name), message))
+    return census
+
+
+def _unmatched(survey: Survey, rules: TrialRules) -> list[tuple[Key, str]]:
+    selectors: dict[Key, Selector | None] = {
+        **{("epochs", "conditions", name): own for name, own in rules.conditions.items()},
+        ("epochs", "trials"): rules.trials,
+        ("epochs", "require"): rules.require,
+    }
+    runs = [run.events for run in survey.runs]
+    return [
+        (key, message)
+        for key, selector in selectors.items()
+        if selector and (message := why_nothing_matches(selector, runs))
+    ]

@@ -1,0 +1,94 @@
+"""Number a session's trials and cut their epochs from the joined recording."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from erpflow.arrays import Mask
+from erpflow.epochs.selection import Trial
+from erpflow.epochs.store import make_epochs
+from erpflow.errors import UserError
+from erpflow.preprocessing.timeline import Timeline
+
+MOST_EPOCH_BYTES = 16e9
+
+
+@dataclass(frozen=True)
+class RunTrials:
+    label: str | None
+    trials: list[Trial]
+
+
+def place_trials(
+    runs: list[RunTrials], timeline: Timeline, *, window: tuple[float, float], delay: float
+) -> pd.DataFrame:
+    """A row for every trial, with its sample in the joined recording and whether it can be cut."""
+    before, after = sample_range(window, timeline.rate)
+    rows: list[dict[str, Any]] = []
+    for n, run in enumerate(runs):
+        first, last = timeline.run_edges[n : n + 2]
+        taken: dict[int, int] = {}
+        for trial in run.trials:
+            onset, number = trial.event.onset + delay, len(rows) + 1
+            sample = first + round(onset * timeline.rate)
+            reason = trial.reason
+            if trial.condition and taken.setdefault(sample, number) != number:
+                reason = reason or f"on the same sample as trial {taken[sample]}"
+            if sample + before < first:
+                reason = reason or "too near the start of the recording"
+            if sample + after > last:
+                reason = reason or "too near the end of the recording"
+            if obstacle := timeline.obstacle(sample + before, sample + after):
+                reason = reason or f"overlaps {obstacle}"
+            rows.append(
+                {
+                    "run": run.label,
+                    "trial": number,
+                    "onset": onset,
+                    "condition": trial.condition,
+                    "kept": reason is None,
+                    "reason": reason,
+                    "sample": sample,
+                }
+                | {f"event_{column}": cell for column, cell in trial.event.cells.items()}
+            )
+    if not rows:
+        empty = pd.DataFrame(
+            columns=["run", "trial", "onset", "condition", "kept", "reason", "sample"]
+        )
+        return empty.astype({"kept": bool})
+    return pd.DataFrame(rows)
+
+
+def sample_range(window: tuple[float, float], rate: float) -> tuple[int, int]:
+    """An epoch's first sample and the one after its last, counted from the onset."""
+    return round(window[0] * rate), round(window[1] * rate) + 1
+
+
+def in_epochs(trials: pd.DataFrame, timeline: Timeline, window: tuple[float, float]) -> Mask:
+    """The samples of the joined recording that lie in a kept trial's epoch."""
+    before, after = sample_range(window, timeline.rate)
+    inside = np.zeros(timeline.run_edges[-1], bool)
+    for sample in trials.loc[trials["kept"], "sample"]:
+        inside[sample + before : sample + after] = True
+    return inside
+
+
+def cut_epochs(
+    raw: mne.io.BaseRaw, trials: pd.DataFrame, rate: float, window: tuple[float, float]
+) -> mne.EpochsArray:
+    before, after = sample_range(window, rate)
+    kept = trials[trials["kept"]]
+    shape = (len(kept), len(raw.ch_names), after - before)
+    if 8 * np.prod(shape, dtype=float) > MOST_EPOCH_BYTES:
+        raise UserError(
+            f"{raw.filenames[0]}: {shape[0]} epochs of {shape[1]} channels and {shape[2]} samples "
+            f"need over {MOST_EPOCH_BYTES / 1e9:g} GB. Shorten epochs.window or lower the rate."
+        )
+    data = np.empty(shape)
+    for epoch, sample in zip(data, kept["sample"], strict=True):
+        epoch[:] = raw.get_data(start=sample + before, stop=sample + after)
+    return make_epochs(data, raw.info, before / rate, trials)

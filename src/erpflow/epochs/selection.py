@@ -1,0 +1,62 @@
+"""Which events are trials, and of which condition. Needs the events alone."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from erpflow.errors import UserError, listing, suggestion
+from erpflow.recordings.events import Event, Events, Selector
+from erpflow.textfiles import MISSING
+
+
+@dataclass(frozen=True)
+class TrialRules:
+    conditions: dict[str, Selector]
+    trials: Selector | None
+    require: Selector
+
+
+@dataclass(frozen=True)
+class Trial:
+    event: Event
+    condition: str | None
+    reason: str | None  # why it is not kept
+
+
+def select_trials(events: Events, rules: TrialRules) -> list[Trial]:
+    trials = []
+    for event in events.rows:
+        if rules.trials is not None and not events.matches(event, rules.trials):
+            continue
+        conditions = [name for name, own in rules.conditions.items() if events.matches(event, own)]
+        if len(conditions) > 1:
+            raise UserError(
+                f"{events.table.path}, line {event.line}: this event is of several conditions "
+                f"({listing(conditions)}), and a trial has at most one. Narrow them."
+            )
+        if conditions:
+            trials.append(Trial(event, conditions[0], _unmet(events, event, rules.require)))
+        elif rules.trials is not None:
+            trials.append(Trial(event, None, "no condition"))
+    return trials
+
+
+def _unmet(events: Events, event: Event, require: Selector) -> str | None:
+    for column, values in require.items():
+        if not events.has(event, column, values):
+            return f"requirement not met: {column} is {events.cell(event, column)}"
+    return None
+
+
+def why_nothing_matches(selector: Selector, runs: list[Events]) -> str | None:
+    """What the events hold instead, if none of them matches `selector`."""
+    if any(events.matches(event, selector) for events in runs for event in events.rows):
+        return None
+    for column, values in selector.items():
+        if not any(events.table.column(column) for events in runs):
+            columns = dict.fromkeys(name for events in runs for name in events.table.columns)
+            return f"no events.tsv has a column '{column}'. {suggestion(column, columns)}"
+        if not any(events.has(event, column, values) for events in runs for event in events.rows):
+            seen = Counter(events.cell(event, column) for events in runs for event in events.rows)
+            cure = suggestion(values[0], sorted(seen.keys() - {MISSING}))
+            return f"no event has {column} = {listing(values)}. {cure}"
+    return f"each value occurs, but no event has them together in {listing(selector)}. Drop one."

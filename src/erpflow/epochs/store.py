@@ -1,0 +1,82 @@
+"""Epochs as MNE holds them, and as the measures need them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import mne
+import numpy as np
+import pandas as pd
+
+from erpflow.arrays import Floats, Ints, Mask
+
+
+def make_epochs(
+    data: Floats,
+    info: mne.Info,
+    start: float,
+    trials: pd.DataFrame,
+    baseline: tuple[float, float] | None = None,
+) -> mne.EpochsArray:
+    """The kept trials' epochs, with the reason for each other trial in the drop log."""
+    kept = trials[trials["kept"]]
+    codes = {name: code for code, name in enumerate(sorted(set(trials["condition"].dropna())), 1)}
+    events = np.zeros((len(kept), 3), int)
+    events[:, 0], events[:, 2] = kept["sample"], kept["condition"].map(codes)
+    reasons = zip(trials["kept"], trials["reason"], strict=True)
+    drop_log = tuple(() if is_kept else (reason,) for is_kept, reason in reasons)
+    if kept.empty:
+        # MNE can save no epochs, but not make none.
+        blank = np.zeros((1, *data.shape[1:]))
+        return mne.EpochsArray(blank, info, tmin=start, verbose="error").drop(
+            [0], "no usable trial", verbose="error"
+        )
+    return mne.EpochsArray(
+        data,
+        info,
+        events,
+        start,
+        codes,
+        baseline=baseline,
+        on_missing="ignore",
+        metadata=kept[["trial", "condition"]].reset_index(drop=True),
+        selection=kept["trial"].to_numpy(int) - 1,
+        drop_log=drop_log,
+        verbose="error",
+    )
+
+
+@dataclass(frozen=True)
+class CleanEpochs:
+    """The EEG of one session's kept trials."""
+
+    info: mne.Info
+    data: Floats  # (epochs, channels, times), volts
+    times: Floats
+    trials: Ints
+    conditions: list[str]
+    usable: Mask  # (epochs, channels)
+    n_trials: int  # kept or not
+
+    def picks(self, channels: list[str]) -> list[int]:
+        """Those of `channels` that this session has a signal for."""
+        return [
+            self.info.ch_names.index(name) for name in channels if name not in self.info["bads"]
+        ]
+
+
+def read_clean_epochs(path: str | Path) -> CleanEpochs:
+    epochs = mne.read_epochs(path, verbose="error")
+    eeg = mne.pick_types(epochs.info, eeg=True, exclude=[])
+    info = mne.pick_info(epochs.info, eeg)
+    names = {code: name for name, code in epochs.event_id.items()}
+    usable = np.ones((len(epochs), len(eeg)), bool)
+    usable[:, [info.ch_names.index(name) for name in info["bads"]]] = False
+    return CleanEpochs(
+        info,
+        epochs.get_data(copy=False, verbose="error")[:, : len(eeg)],  # the EEG comes first
+        epochs.times,
+        np.asarray(epochs.selection, int) + 1,
+        [names[code] for code in epochs.events[:, 2]],
+        usable,
+        len(epochs.drop_log),
+    )

@@ -1,0 +1,1 @@
+"""Single-trial amplitudes, averages and their scores."""

@@ -1,0 +1,180 @@
+"""Score a session's averages, each with its standardized measurement error (Luck et al. 2021)."""
+
+import zlib
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from erpflow.arrays import MICROVOLTS, Floats, within
+from erpflow.averaging.driver import Averager, averager
+from erpflow.epochs.store import CleanEpochs
+from erpflow.measures.cells import WHOLE, Cell, Terms, cell_average, cells
+from erpflow.measures.shapes import MEASURES
+from erpflow.study.fields import AverageMethod
+from erpflow.study.model import Component
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Scoring:
+    design: dict[str, Terms]
+    methods: list[AverageMethod]
+    components: dict[str, Component]
+    splits: list[int]
+    min_trials: int
+    bootstrap: int
+    seed: int
+
+
+@dataclass
+class Scores:
+    scores: list[Row] = field(default_factory=list)
+    waves: list[Row] = field(default_factory=list)
+
+
+def score_session(epochs: CleanEpochs, session: str, scoring: Scoring, threads: int = 1) -> Scores:
+    wanted = sorted(
+        {n for each in scoring.components.values() for n in epochs.picks(each.channels)}
+    )
+    result = Scores()
+    for cell in cells(epochs, scoring.design, scoring.splits):
+        # Seeded by the cell alone, so that adding to the study changes no earlier number.
+        seed = [scoring.seed, zlib.crc32(f"{session} {cell.condition} {cell.part}".encode())]
+        for method in scoring.methods:
+            fit = CellFit(epochs, wanted, cell, method, scoring, seed, threads)
+            for name, component in scoring.components.items():
+                labels = {"condition": cell.condition, "method": method.label, "component": name}
+                result.scores += [labels | row for row in _score_rows(fit, component)]
+                if cell.part == WHOLE:
+                    result.waves += [labels | row for row in _wave_rows(fit, component)]
+    return result
+
+
+@dataclass
+class CellFit:
+    """One cell averaged by one method, on the channels `picks`. Amplitudes are µV."""
+
+    epochs: CleanEpochs
+    picks: list[int]
+    cell: Cell
+    method: AverageMethod
+    scoring: Scoring
+    seed: list[int]
+    threads: int
+
+    def __post_init__(self) -> None:
+        self.data, usable = self.epochs.data[:, self.picks], self.epochs.usable[:, self.picks]
+        self.fewest = self.cell.counts(usable).min(axis=0)
+        self.totals = self.cell.total(usable)
+        self.usable = usable & (self.fewest >= self.scoring.min_trials)
+        self.averager: Averager = averager(self.method.name, self.method.options)
+        waves, self.converged = cell_average(
+            self.cell, self.averager, self.data, self.epochs.times, self.usable
+        )
+        self.waves = waves * MICROVOLTS
+
+    def columns(self, channels: list[str]) -> list[int]:
+        return [self.picks.index(pick) for pick in self.epochs.picks(channels)]
+
+    def has_formula(self, columns: list[int]) -> bool:
+        """Whether the pooled wave is a plain mean of single-trial waves."""
+        usable = self.usable[:, columns]
+        return self.method.name == "mean" and bool((usable == usable[:, :1]).all())
+
+    def formula_error(self, single_trials: Floats, columns: list[int]) -> Floats:
+        """SD / sqrt(N), with the variances of a contrast's terms added."""
+        usable = self.usable[:, columns[0]]
+        members = self.cell.members & usable
+        shares = (self.cell.weights / members.sum(axis=1)) @ members
+        variance = np.zeros(single_trials.shape[1:])
+        for stratum in self.cell.strata():
+            rows = stratum[usable[stratum]]
+            if len(rows):
+                spread = single_trials[rows].var(axis=0, ddof=1) if len(rows) > 1 else np.nan
+                variance = variance + shares[rows[0]] ** 2 * len(rows) * spread
+        return np.sqrt(variance)
+
+    @cached_property
+    def resampled(self) -> Floats:
+        """(resamples, channels, times): the average again, its weights refitted each time."""
+        rng, strata = np.random.default_rng(self.seed), self.cell.strata()
+        draws = [
+            np.concatenate([rng.choice(stratum, len(stratum)) for stratum in strata])
+            for _ in range(self.scoring.bootstrap)
+        ]
+
+        def refit(rows: Any) -> Floats:
+            inputs = self.cell, self.averager, self.data, self.epochs.times, self.usable
+            return cell_average(*inputs, rows=rows)[0] * MICROVOLTS
+
+        with ThreadPoolExecutor(self.threads) as pool:
+            return np.reshape(list(pool.map(refit, draws)), (len(draws), *self.waves.shape))
+
+    def error(self, columns: list[int], score: Any, linear: bool) -> Floats:
+        """The standard error of `score`, a function of (..., times), on the pooled `columns`."""
+        if self.fewest[columns].min() < 2:
+            return score(self.waves[0]) * np.nan
+        if linear and self.has_formula(columns):
+            return self.formula_error(
+                score(self.data[:, columns].mean(axis=1) * MICROVOLTS), columns
+            )
+        scores = score(self.resampled[:, columns].mean(axis=1))
+        defined = scores[np.isfinite(scores).all(axis=tuple(range(1, scores.ndim)))]
+        if len(defined) < max(2, len(scores) / 2):
+            return score(self.waves[0]) * np.nan
+        return defined.std(axis=0, ddof=1)
+
+
+def _score_rows(fit: CellFit, component: Component) -> Iterator[Row]:
+    times = fit.epochs.times
+    inside = within(times, component.window)
+    for channel, names in {WHOLE: component.channels}.items():
+        columns = fit.columns(names)
+        count = int(fit.totals[columns].min()) if columns else 0
+        lack = _why_no_average(fit, columns)
+        for name in ["mean"]:
+            measure = MEASURES[name]
+            row: Row = {"part": fit.cell.part, "channel": channel, "measure": name}
+            row |= {"n_trials": count, "unit": measure.unit, "note": lack}
+            if not lack:
+
+                def score(waves: Floats, function: Any = measure.function) -> Floats:
+                    return function(waves, times, inside, 1)
+
+                row["value"] = float(score(fit.waves[columns].mean(axis=0)))
+                if np.isnan(row["value"]):
+                    row["note"] = measure.when_undefined
+                else:
+                    row["sme"] = float(fit.error(columns, score, linear=name == "mean"))
+                    row["note"] = _caveats(fit, names, columns)
+            yield row
+
+
+def _wave_rows(fit: CellFit, component: Component) -> Iterator[Row]:
+    columns = fit.columns(component.channels)
+    if not _why_no_average(fit, columns):
+        count = int(fit.totals[columns].min())
+        errors = fit.error(columns, lambda waves: waves, linear=True)
+        for time, value, se in zip(
+            fit.epochs.times, fit.waves[columns].mean(axis=0), errors, strict=True
+        ):
+            yield {"time": round(time, 6), "n_trials": count, "value": value, "se": se}
+
+
+def _why_no_average(fit: CellFit, columns: list[int]) -> str | None:
+    if not columns:
+        return "no good channel"
+    fewest, needed = fit.fewest[columns].min(), fit.scoring.min_trials
+    return f"too few trials: {fewest}, where {needed} are needed" if fewest < needed else None
+
+
+def _caveats(fit: CellFit, names: list[str], columns: list[int]) -> str | None:
+    notes = [f"without bad channel {name}" for name in names if name in fit.epochs.info["bads"]]
+    if not fit.converged[columns].all():
+        notes.append("the weights did not converge")
+    return "; ".join(notes) or None

@@ -1,0 +1,1 @@
+"""Fitting ICA, and choosing the components that come from the eyes."""

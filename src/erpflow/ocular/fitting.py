@@ -1,0 +1,82 @@
+"""Fit Picard ICA to the samples that can teach it something."""
+
+import math
+import warnings
+from typing import Any
+
+import mne
+import numpy as np
+
+from erpflow.arrays import Floats, Mask
+from erpflow.preprocessing.filtering import band_pass
+from erpflow.preprocessing.timeline import Timeline
+
+FEWEST_DIMENSIONS = 8
+SAMPLES_PER_WEIGHT = 10  # the unmixing matrix has rank² weights
+ENOUGH_SAMPLES = 120_000
+EXPLAINED_VARIANCE = 0.999999
+TOLERANCE = 1e-4
+MOST_ITERATIONS = 500
+
+
+def fit_recording(
+    raw: mne.io.BaseRaw,
+    timeline: Timeline,
+    usable: Mask,
+    *,
+    band: tuple[float, float],
+    order: int,
+    rank: int,
+    seed: int,
+) -> tuple[mne.preprocessing.ICA | None, dict[str, Any]]:
+    picks = mne.pick_types(raw.info, eeg=True)
+    data = raw.get_data(picks)
+    band_pass(data, timeline, band, order)
+    return fit_ica(data, mne.pick_info(raw.info, picks), usable, rank, seed)
+
+
+def fit_ica(
+    data: Floats, info: mne.Info, usable: Mask, rank: int, seed: int
+) -> tuple[mne.preprocessing.ICA | None, dict[str, Any]]:
+    """Fit to the `usable` samples of (channels, samples). Where ICA cannot work, say why."""
+    samples = np.flatnonzero(usable)
+    enough = max(ENOUGH_SAMPLES, 3 * SAMPLES_PER_WEIGHT * rank**2)
+    training = data[:, samples[:: max(1, math.ceil(len(samples) / enough))]]
+    if training.shape[1] > rank:
+        rank = min(rank, _numerical_rank(training))
+    if rank < FEWEST_DIMENSIONS:
+        return None, _refusal(
+            f"the EEG has {rank} independent channels and ICA needs {FEWEST_DIMENSIONS}"
+        )
+    if len(samples) < (needed := SAMPLES_PER_WEIGHT * rank**2):
+        return None, _refusal(
+            f"ICA of {rank} channels needs {needed / info['sfreq']:.0f} s of clean data and there "
+            f"are {len(samples) / info['sfreq']:.0f} s"
+        )
+    ica = mne.preprocessing.ICA(
+        rank,
+        method="picard",
+        fit_params={"ortho": True, "extended": False, "tol": TOLERANCE},
+        max_iter=MOST_ITERATIONS,
+        rng=seed,
+    )
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        ica.fit(mne.io.RawArray(training, info, verbose="error"), verbose="error")
+    return ica, {
+        "fitted": True,
+        "components": rank,
+        "samples": training.shape[1],
+        "iterations": int(ica.n_iter_),
+        "converged": not any("did not converge" in str(each.message) for each in caught),
+    }
+
+
+def _numerical_rank(data: Floats) -> int:
+    """Lower than the channel count suggests if, say, the data were referenced before."""
+    variances = np.linalg.eigvalsh(np.atleast_2d(np.cov(data)))[::-1]
+    return int(np.searchsorted(np.cumsum(variances), EXPLAINED_VARIANCE * variances.sum())) + 1
+
+
+def _refusal(why: str) -> dict[str, Any]:
+    return {"fitted": False, "why": why}

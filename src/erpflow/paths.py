@@ -1,0 +1,109 @@
+"""Every path that erpflow writes, and where its own files lie."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+# An installed package carries the workflow inside it; a checkout has it at its top.
+BUNDLE = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else PACKAGE.parents[1]
+PRESETS = BUNDLE / "config" / "presets"
+FIGURE_INDEX = "index.json"  # in each folder of figures: their titles and captions
+FAILURES = Path(".snakemake", "erpflow-failures")  # in the results folder, where jobs run
+
+
+def session_name(subject: str, session: str | None) -> str:
+    return f"sub-{subject}" + (f"_ses-{session}" if session else "")
+
+
+@dataclass(frozen=True)
+class StudyPaths:
+    """Paths relative to the results folder. The default gives Snakemake's patterns."""
+
+    folder: str = "{study}"
+
+    @classmethod
+    def named(cls, name: str) -> "StudyPaths":
+        # Snakemake would take braces in a path for wildcards.
+        return cls(name.replace("{", "(").replace("}", ")"))
+
+    def session(self, subject: str, session: str | None, task: str) -> "SessionPaths":
+        name = session_name(subject, session)
+        return SessionPaths(self.folder, name.replace("_", "/"), f"{name}_task-{task}")
+
+    def table(self, name: str) -> str:
+        return f"{self.folder}/tables/{name}.tsv"
+
+    def table_files(self, name: str) -> list[str]:
+        """A table and its sidecar."""
+        return [self.table(name), f"{self.folder}/tables/{name}.json"]
+
+    def figures(self, topic: str) -> str:
+        return f"{self.folder}/figures/{topic}"
+
+    def log(self, step: str) -> str:
+        return f"{self.folder}/logs/{step}.log"
+
+    def simulated(self, name: str = "") -> str:
+        """A file of the simulated data set, or its root."""
+        return f"{self.folder}/sourcedata/simulated/{name}".rstrip("/")
+
+    def simulated_run(self, subject: str, task: str, ending: str) -> str:
+        return self.simulated(f"sub-{subject}/eeg/sub-{subject}_task-{task}_{ending}")
+
+    def simulated_truth(self, subject: str, task: str, extension: str) -> str:
+        return f"{self.folder}/sourcedata/truth/sub-{subject}_task-{task}_truth{extension}"
+
+    @property
+    def description(self) -> str:
+        return f"{self.folder}/dataset_description.json"
+
+    @property
+    def bidsignore(self) -> str:
+        return f"{self.folder}/.bidsignore"
+
+    @property
+    def resolved_study(self) -> str:
+        return f"{self.folder}/study.yaml"
+
+    @property
+    def grand_averages(self) -> str:
+        return f"{self.folder}/group/desc-grand_ave.fif"
+
+    @property
+    def report(self) -> str:
+        return f"{self.folder}/report.html"
+
+
+@dataclass(frozen=True)
+class SessionPaths:
+    """The files of one participant's session. The default gives Snakemake's patterns."""
+
+    study: str = "{study}"
+    folder: str = "{folder}"
+    stem: str = "{stem}"
+
+    def _file(self, description: str, ending: str) -> str:
+        return f"{self.study}/{self.folder}/eeg/{self.stem}_desc-{description}_{ending}"
+
+    def recording(self, description: str) -> str:
+        return self._file(description, "eeg.fif")
+
+    def epochs(self, description: str) -> str:
+        return self._file(description, "epo.fif")
+
+    def ica(self, description: str) -> str:
+        return self._file(description, "ica.fif")
+
+    def table(self, name: str) -> str:
+        return self._file(name.replace("_", ""), "table.tsv")
+
+    def record(self, step: str) -> str:
+        """What a step found and decided, as JSON."""
+        return self._file(step, "record.json")
+
+    def log(self, step: str) -> str:
+        return f"{self.study}/logs/{self.folder}/{self.stem}_{step}.log"
+
+    @property
+    def averages(self) -> str:
+        return self._file("clean", "ave.fif")

@@ -1,0 +1,1 @@
+"""From a session's runs to one repaired, referenced and filtered recording."""

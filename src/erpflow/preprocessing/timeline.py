@@ -1,0 +1,62 @@
+"""Where runs, breaks and spoilt spans lie in a joined recording, in samples."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from erpflow.arrays import Mask, stretches
+from erpflow.textfiles import read_json
+
+SPIKE = "BAD_spike"
+
+
+@dataclass(frozen=True)
+class Timeline:
+    rate: float
+    run_edges: list[int]  # the first sample of each run, and then the length
+    spans: list[tuple[int, int, str]]  # start, stop (exclusive), description; a break is empty
+
+    def unspoilt(self, margin: float = 0) -> Mask:
+        """The samples further than `margin` seconds from every span and every run's ends."""
+        reach = round(margin * self.rate)
+        mask = np.ones(self.run_edges[-1], bool)
+        for start, stop, _ in [*self.spans, *((edge, edge, "") for edge in self.run_edges)]:
+            mask[max(start - reach, 0) : stop + reach] = False
+        return mask
+
+    def continuous_stretches(self) -> list[tuple[int, int]]:
+        """The stretches that a filter may run along. It may cross a spike, which is bridged."""
+        walls = [span for span in self.spans if span[2] != SPIKE]
+        open_samples = Timeline(self.rate, self.run_edges, walls).unspoilt()
+        cuts = sorted({*self.run_edges, *(start for start, _, _ in walls)})
+        return [
+            (first + start, first + stop)
+            for first, last in pairwise(cuts)
+            for start, stop in stretches(open_samples[first:last])
+        ]
+
+    def obstacle(self, start: int, stop: int) -> str | None:
+        """The first span that the samples from `start` to `stop` (exclusive) run into."""
+        return next(
+            (name for first, last, name in self.spans if first < stop and last > start), None
+        )
+
+    def annotations(self) -> mne.Annotations:
+        joins = [
+            (edge, edge, name)
+            for edge in self.run_edges[1:-1]
+            for name in ("BAD boundary", "EDGE boundary")
+        ]
+        marks = [*self.spans, *joins]
+        return mne.Annotations(
+            [start / self.rate for start, _, _ in marks],
+            [(stop - start) / self.rate for start, stop, _ in marks],
+            [name for _, _, name in marks],
+        )
+
+
+def read_timeline(record: str | Path) -> Timeline:
+    return Timeline(**read_json(Path(record))["timeline"])

@@ -1,0 +1,140 @@
+"""The one channel set and rate on which all of a study's recordings are joined."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from erpflow.errors import listing, suggestion
+from erpflow.recordings.names import find_channel
+from erpflow.recordings.sidecars import Run
+from erpflow.recordings.survey import Survey
+from erpflow.study.consistency import Problems, measured_windows
+from erpflow.study.model import Preprocess, Study
+from erpflow.study.yamltext import Key
+
+LOWEST_AUTO_RATE = 250.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    eeg: list[str]
+    rate: float
+    lacking: dict[str, list[str]]  # EEG channel left out -> the participants without it
+
+
+def common_setup(study: Study, survey: Survey) -> Setup:
+    # Runs mostly share one layout, so each layout is looked at once.
+    layouts = defaultdict(set)
+    for run in survey.runs:
+        layouts[tuple(_eeg_channels(study, run))].add(run.subject)
+    names: list[str] = []
+    for layout in layouts:
+        names += [name for name in layout if not find_channel(name, names)]
+    lacking = {
+        name: sorted(
+            {s for own, who in layouts.items() if not find_channel(name, own) for s in who}
+        )
+        for name in names
+    }
+    return Setup(
+        eeg=[name for name in names if not lacking[name]],
+        rate=common_rate(study.preprocess, min(run.rate for run in survey.runs)),
+        lacking={name: subjects for name, subjects in lacking.items() if subjects},
+    )
+
+
+def common_rate(preprocess: Preprocess, lowest: float) -> float:
+    if preprocess.resample == "none":
+        return lowest
+    if preprocess.resample == "auto":
+        floor = max(LOWEST_AUTO_RATE, 5 * preprocess.band[1])
+        return lowest / max(1, math.floor(lowest / floor + 1e-9))
+    return preprocess.resample
+
+
+def eog_channels(study: Study, runs: list[Run]) -> list[str]:
+    """The eye channels that all of these runs have."""
+    names = study.channels.eog
+    if names is None:
+        names = [name for name, kind in runs[0].channels.items() if kind == "eog"]
+    return [name for name in names if all(find_channel(name, run.channels) for run in runs)]
+
+
+def _eeg_channels(study: Study, run: Run) -> list[str]:
+    taken = {find_channel(name, run.channels) for name in study.channels.eog or []}
+    return [name for name, kind in run.channels.items() if kind == "eeg" and name not in taken]
+
+
+def setup_problems(study: Study, survey: Survey, setup: Setup) -> Problems:
+    if not setup.eeg:
+        yield (
+            ("dataset",),
+            "no channel is of type EEG in every recording. Correct the types in channels.tsv, or "
+            "leave out the participants whose channels differ.",
+        )
+        return
+    if len(setup.eeg) == 1 and study.preprocess.reference == "average":
+        yield ("preprocess", "reference"), "one channel has no average reference. Write none."
+    yield from _unknown_channels(study, survey, setup)
+    yield from _rate_problems(study, survey, setup)
+
+
+def _unknown_channels(study: Study, survey: Survey, setup: Setup) -> Problems:
+    recorded = list(dict.fromkeys(name for run in survey.runs for name in run.channels))
+
+    def absent(key: Key, names: list[str], among: list[str]) -> Iterator[tuple[Key, str]]:
+        for name in names:
+            if find_channel(name, among):
+                continue
+            if partial := find_channel(name, setup.lacking):
+                yield (
+                    key,
+                    f"these participants have no EEG channel '{name}': "
+                    f"{listing(setup.lacking[partial])}. Choose another, or exclude them.",
+                )
+            elif find_channel(name, recorded):
+                yield key, f"'{name}' is not an EEG channel here. {suggestion(name, among)}"
+            else:
+                yield key, f"there is no channel '{name}'. {suggestion(name, among)}"
+
+    for name, component in study.components.items():
+        key = ("components", name, "channels")
+        yield from absent(key, component.channels, setup.eeg)
+        found = list(filter(None, (find_channel(one, setup.eeg) for one in component.channels)))
+        if len(set(found)) < len(found):
+            yield key, "two of these are names of one channel. Remove one."
+    yield from absent(("channels", "eog"), study.channels.eog or [], recorded)
+    for name in study.preprocess.reference if isinstance(study.preprocess.reference, list) else []:
+        everywhere = all(find_channel(name, run.channels) for run in survey.runs)
+        yield from absent(
+            ("preprocess", "reference"), [name], recorded if everywhere else setup.eeg
+        )
+    subjects = [session.subject for session in survey.sessions]
+    for subject, names in study.channels.bad.items():
+        if subject not in (*subjects, *survey.left_out):
+            cure = suggestion(subject, subjects)
+            yield ("channels", "bad", subject), f"there is no participant '{subject}'. {cure}"
+        yield from absent(("channels", "bad", subject), names, recorded)
+
+
+def _rate_problems(study: Study, survey: Survey, setup: Setup) -> Problems:
+    rates = sorted({run.rate for run in survey.runs})
+    key: Key = ("preprocess", "resample")
+    if study.preprocess.resample == "none" and rates[-1] > rates[0] * (1 + 1e-6):
+        yield key, f"the recordings have different rates ({listing(rates)} Hz). Write auto."
+    if setup.rate > rates[0] * (1 + 1e-6):
+        yield key, f"this is above the lowest recorded rate, {rates[0]:g} Hz. Write auto."
+    bands: dict[Key, tuple[float, float]] = {("preprocess", "band"): study.preprocess.band}
+    if study.ocular.method != "none":
+        bands["ocular", "fit_band"] = study.ocular.fit_band
+    for key, (_, high) in bands.items():
+        if high >= setup.rate / 2:
+            yield (
+                key,
+                f"{high:g} Hz is not below the Nyquist frequency, {setup.rate / 2:g} Hz at a rate "
+                f"of {setup.rate:g} Hz. Lower the upper edge.",
+            )
+    for key, (start, stop) in measured_windows(study).items():
+        if math.ceil(start * setup.rate - 1e-6) > math.floor(stop * setup.rate + 1e-6):
+            yield key, f"no sample lies in this window at {setup.rate:g} Hz. Widen it."

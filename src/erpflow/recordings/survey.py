@@ -1,0 +1,128 @@
+"""The sessions that a study uses, each with its runs in time order."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from erpflow.errors import UserError, listing, suggestion
+from erpflow.paths import session_name
+from erpflow.recordings.finding import SignalFile, find_signal_files
+from erpflow.recordings.sidecars import Run, describe_run
+from erpflow.study.model import Dataset
+from erpflow.textfiles import MISSING, read_table
+
+
+@dataclass(frozen=True)
+class Session:
+    subject: str
+    label: str | None
+    runs: list[Run]
+
+    @property
+    def name(self) -> str:
+        return session_name(self.subject, self.label)
+
+
+@dataclass(frozen=True)
+class Survey:
+    task: str
+    sessions: list[Session]
+    left_out: dict[str, str] = field(default_factory=dict)  # participant -> why
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for session in self.sessions for run in session.runs]
+
+
+def survey_dataset(dataset: Dataset) -> Survey:
+    root = Path(dataset.root or "")
+    files = find_signal_files(root)
+    everyone = _labels(files, "sub") | _listed_participants(root)
+    task = dataset.task or _only_task(files)
+    files = _having(files, "task", [task], "dataset.task")
+    if dataset.acquisition:
+        files = _having(files, "acq", [dataset.acquisition], "dataset.acquisition")
+    if dataset.sessions:
+        files = _having(files, "ses", dataset.sessions, "dataset.sessions")
+    left_out = participants_left_out(dataset, everyone, _labels(files, "sub"))
+
+    grouped = defaultdict(list)
+    for file in files:
+        if file.entities["sub"] not in left_out:
+            grouped[file.entities["sub"], file.entities.get("ses")].append(file)
+    sessions = []
+    problems: list[str] = []
+    for (subject, label), members in grouped.items():
+        try:
+            sessions.append(Session(subject, label, _runs_in_order(members)))
+        except UserError as error:
+            problems += error.problems
+    if problems:
+        raise UserError(*problems)
+    return Survey(task, sessions, left_out)
+
+
+def participants_left_out(
+    dataset: Dataset, everyone: set[str], recorded: set[str]
+) -> dict[str, str]:
+    for key, named, known in (
+        ("subjects", dataset.subjects or [], recorded),
+        ("exclude", dataset.exclude, everyone),
+    ):
+        for subject in named:
+            if subject not in known:
+                cure = suggestion(subject, sorted(known))
+                raise UserError(f"dataset.{key} names '{subject}', who has no recording. {cure}")
+    left_out = {}
+    for subject in sorted(everyone):
+        if subject in dataset.exclude:
+            left_out[subject] = "named in dataset.exclude"
+        elif subject not in recorded:
+            left_out[subject] = "no recording for this study"
+        elif dataset.subjects and subject not in dataset.subjects:
+            left_out[subject] = "not named in dataset.subjects"
+    if len(left_out) == len(everyone):
+        raise UserError("no participant is left. Shorten dataset.exclude.")
+    return left_out
+
+
+def _labels(files: Iterable[SignalFile], entity: str) -> set[str]:
+    return {file.entities[entity] for file in files if entity in file.entities}
+
+
+def _listed_participants(root: Path) -> set[str]:
+    path = root / "participants.tsv"
+    if not path.exists():
+        return set()
+    names = read_table(path, required="participant_id").cells("participant_id")
+    return {name.removeprefix("sub-") for name in names if name != MISSING}
+
+
+def _only_task(files: list[SignalFile]) -> str:
+    tasks = sorted(_labels(files, "task"))
+    if len(tasks) > 1:
+        raise UserError(f"there are several tasks: {listing(tasks)}. Name one in dataset.task.")
+    return tasks[0]
+
+
+def _having(files: list[SignalFile], entity: str, wanted: list[str], key: str) -> list[SignalFile]:
+    known = sorted(_labels(files, entity))
+    for label in wanted:
+        if label not in known:
+            raise UserError(f"{key} names '{label}', which no file has. {suggestion(label, known)}")
+    return [file for file in files if file.entities.get(entity) in wanted]
+
+
+def _runs_in_order(files: list[SignalFile]) -> list[Run]:
+    labels = [file.entities.get("run") for file in files]
+    if len(set(labels)) < len(labels) or len({file.entities.get("acq") for file in files}) > 1:
+        raise UserError(
+            f"{files[0].path.parent}: {listing(file.path.name for file in files)} are not just "
+            "runs of one recording. Choose with dataset.acquisition, or number them as runs."
+        )
+    runs = [describe_run(file) for file in files]
+    starts = {run.started for run in runs}
+    if MISSING not in starts and len(starts) == len(runs):
+        return sorted(runs, key=lambda run: run.started)
+    return sorted(runs, key=lambda run: (run.label or "").zfill(12))

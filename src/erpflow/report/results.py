@@ -1,0 +1,71 @@
+"""Everything that the report is written from, read from the saved results."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from erpflow.paths import FIGURE_INDEX, session_name
+from erpflow.study.model import Study
+from erpflow.tables.files import read_table
+from erpflow.textfiles import read_json
+
+
+@dataclass(frozen=True)
+class SessionResults:
+    subject: str
+    session: str | None
+    prepared: dict[str, Any]
+    ica: dict[str, Any] | None
+
+    @property
+    def name(self) -> str:
+        return session_name(self.subject, self.session)
+
+
+@dataclass(frozen=True)
+class Results:
+    study: Study
+    study_text: str
+    rate: float
+    notes: list[str]
+    sessions: list[SessionResults]
+    tables: dict[str, pd.DataFrame]
+    figures: dict[str, list[dict[str, Any]]]  # by topic
+
+    def by_session(self, table: str) -> dict[str, pd.DataFrame]:
+        """A table's rows under each session's name, also for a session that has none."""
+        rows = self.tables[table]
+        groups = rows.groupby([rows["subject"], rows["session"].fillna("")], sort=False)
+        found = {session_name(*key): own for key, own in groups}
+        return {each.name: found.get(each.name, rows.iloc[:0]) for each in self.sessions}
+
+
+def read_results(
+    settings: dict[str, Any],
+    *,
+    tables: list[str],
+    figures: list[str],
+    prepared: list[str],
+    ica: list[str],
+    study: str,
+) -> Results:
+    fits = [read_json(Path(path)) for path in ica] if ica else [None for _ in prepared]
+    return Results(
+        study=Study.model_validate(settings["study"]),
+        study_text=Path(study).read_text("utf-8"),
+        rate=settings["rate"],
+        notes=settings["notes"],
+        sessions=[
+            SessionResults(**who, prepared=read_json(Path(record)), ica=fit)
+            for who, record, fit in zip(settings["sessions"], prepared, fits, strict=True)
+        ],
+        tables={Path(path).stem: read_table(path, Path(path).stem) for path in tables},
+        figures={Path(folder).name: read_figures(Path(folder)) for folder in figures},
+    )
+
+
+def read_figures(folder: Path) -> list[dict[str, Any]]:
+    entries = read_json(folder / FIGURE_INDEX)["figures"]
+    return [entry | {"path": folder / f"{entry['stem']}.png"} for entry in entries]

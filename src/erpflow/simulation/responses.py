@@ -1,0 +1,86 @@
+"""The evoked responses to faces, and the truth that is planted in them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from erpflow.arrays import Floats, within
+from erpflow.simulation.head import Head
+from erpflow.simulation.sources import add_wave
+
+N250_WINDOW = (0.23, 0.32)
+N250_CHANNELS = ["TP9", "P7", "P9", "PO7", "PO9", "O1", "TP10", "P8", "P10", "PO8", "PO10", "O2"]
+UNFAMILIAR_UV, OWN_FACE_UV = -0.5, -3.0
+
+
+@dataclass(frozen=True)
+class Generator:
+    """A pair of mirrored dipoles with a Gaussian time course."""
+
+    place: tuple[float, float, float]
+    direction: tuple[float, float, float]
+    latency: float
+    width: float
+    channels: list[str]  # its size is the mean over those that the cap has
+
+    def map(self, head: Head, rng: np.random.Generator) -> Floats:
+        mirror = np.array([[1, 1, 1], [-1, 1, 1]])
+        places = self.place * mirror + rng.normal(0, 0.002, (2, 3))
+        field = head.dipole_maps(places, self.direction * mirror + rng.normal(0, 0.1, (2, 3))).sum(
+            1
+        )
+        measured = [n for n, name in enumerate(head.channels) if name in self.channels]
+        eeg = [n for n, name in enumerate(head.channels) if name != "EOG"]
+        return field / (field[measured].mean() - field[eeg].mean())
+
+    def shape(self, time: Floats) -> Floats:
+        return np.exp(-0.5 * ((time - self.latency) / self.width) ** 2)
+
+    def course(self, length: int, rate: float, onsets: Floats, sizes: Floats) -> Floats:
+        course = np.zeros(length)
+        time = np.arange(round((self.latency + 5 * self.width) * rate)) / rate
+        for onset, size in zip(onsets, sizes, strict=True):
+            start = int(onset * rate)
+            add_wave(course, start, size * self.shape(time + start / rate - onset))
+        return course
+
+
+P100 = Generator((0.02, -0.06, 0.0), (0.3, -1, 0), 0.10, 0.016, ["O1", "O2"])
+N170 = Generator((0.045, -0.04, -0.015), (0.7, -0.6, -0.5), 0.165, 0.018, ["P7", "P8"])
+N250 = Generator((0.04, -0.035, -0.025), (0.5, -0.6, -0.7), 0.275, 0.03, N250_CHANNELS)
+P300 = Generator((0.015, -0.02, 0.035), (0, -0.3, 1), 0.45, 0.04, ["Pz", "FC5", "FC6"])
+
+
+@dataclass(frozen=True)
+class Learning:
+    changepoint: int  # the trial at which the target's N250 stops deepening
+    depth: float  # how far it has deepened by then, in µV
+    amplitudes: Floats  # each trial's N250: its mean in the window, average reference, unfiltered
+
+
+def add_responses(
+    signal: Floats,
+    head: Head,
+    rate: float,
+    onsets: Floats,
+    conditions: list[str],
+    rng: np.random.Generator,
+) -> Learning:
+    n, kinds = len(onsets), np.array(conditions)
+    # About 4 µV of this depth is left after the published 2 Hz high-pass.
+    changepoint, depth = round(n * rng.uniform(0.25, 0.6)), rng.uniform(7, 9)
+    learned = np.minimum(np.arange(n) / (changepoint - 1), 1)
+    n250 = np.where(kinds == "own", OWN_FACE_UV, UNFAMILIAR_UV) - depth * learned * (kinds == "joe")
+    n250 += rng.normal(0, 0.5, n)
+    time = np.arange(1000) / 1000
+    peaks = [
+        (P100, rng.uniform(3, 6) * rng.normal(1, 0.2, n)),
+        (N170, -rng.uniform(4, 8) * rng.normal(1, 0.2, n)),
+        (N250, n250 / N250.shape(time[within(time, N250_WINDOW)]).mean()),
+        (P300, np.where(kinds == "other", 1, 2.5) * rng.normal(1, 0.2, n)),
+    ]
+    for generator, sizes in peaks:
+        course = generator.course(signal.shape[1], rate, onsets, sizes)
+        for row, gain in zip(signal, generator.map(head, rng), strict=True):
+            row += gain * course
+    return Learning(changepoint, depth, n250)

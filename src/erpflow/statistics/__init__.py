@@ -1,0 +1,1 @@
+"""Group tests. Tables in, tables out."""

@@ -1,0 +1,82 @@
+"""Problems between settings, which no single setting shows."""
+
+from collections.abc import Iterable, Iterator
+
+from erpflow.errors import suggestion
+from erpflow.study.model import SessionChoice, Study
+from erpflow.study.yamltext import Key
+from erpflow.tables.columns import WORKING_TABLES
+
+Problems = Iterator[tuple[Key, str]]
+
+
+def inconsistencies(study: Study) -> Problems:
+    yield from _windows_outside_epoch(study)
+    yield from _component_names(study)
+    yield from _changepoints(study)
+    yield from _tests(study)
+
+
+def unknown(key: Key, kind: str, names: Iterable[str], known: Iterable[str]) -> Problems:
+    known = list(known)
+    for name in names:
+        if name not in known:
+            yield key, f"there is no {kind} '{name}'. {suggestion(name, known)}"
+
+
+def measured_windows(study: Study) -> dict[Key, tuple[float, float]]:
+    """Every span that must hold samples of the epoch."""
+    windows: dict[Key, tuple[float, float]] = {
+        ("components", name, "window"): component.window
+        for name, component in study.components.items()
+    }
+    if study.epochs.baseline:
+        windows["epochs", "baseline"] = study.epochs.baseline
+    return windows
+
+
+def _windows_outside_epoch(study: Study) -> Problems:
+    first, last = study.epochs.window
+    for key, (start, stop) in measured_windows(study).items():
+        if start < first or stop > last:
+            yield (
+                key,
+                f"[{start:g}, {stop:g}] reaches outside the epoch, [{first:g}, {last:g}]. "
+                "Move it, or widen epochs.window.",
+            )
+
+
+def _component_names(study: Study) -> Problems:
+    for name in study.components:
+        if name in WORKING_TABLES["placed"] or name.startswith("event_"):
+            yield ("components", name), "trials.tsv has a column of this name. Rename it."
+
+
+def _changepoints(study: Study) -> Problems:
+    seen = set()
+    for n, series in enumerate(study.changepoints):
+        key = ("changepoints", n)
+        yield from unknown((*key, "component"), "component", [series.component], study.components)
+        yield from unknown(
+            (*key, "condition"), "condition", [series.condition], study.epochs.conditions
+        )
+        if (series.component, series.condition) in seen:
+            yield key, "this series stands twice. List all its methods in one entry."
+        seen.add((series.component, series.condition))
+
+
+def _tests(study: Study) -> Problems:
+    labels = [method.label for method in study.average.methods]
+    for n, test in enumerate(study.statistics):
+        key = ("statistics", n)
+        yield from unknown((*key, "component"), "component", [test.component], study.components)
+        yield from unknown(
+            (*key, "conditions"), "condition", test.conditions, study.epochs.conditions
+        )
+        if test.method:
+            yield from unknown((*key, "method"), "averaging method", [test.method], labels)
+        if test.name in (earlier.name for earlier in study.statistics[:n]):
+            yield (*key, "name"), f"another test is called '{test.name}'. Rename one."
+        compares = isinstance(test.sessions, SessionChoice) and test.sessions.compare
+        if compares and len(test.conditions) > 1:
+            yield (*key, "conditions"), "a comparison of sessions takes one condition. Name one."

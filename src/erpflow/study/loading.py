@@ -1,0 +1,105 @@
+"""From a study file, and those that it extends, to a checked `Study`."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from erpflow.errors import UserError, suggestion
+from erpflow.paths import PRESETS
+from erpflow.study.model import Study
+from erpflow.study.yamltext import Document, Key, read_yaml
+
+_PLAIN_WORDS = {
+    "missing": "this key is required. Add it.",
+    "dict_type": "expected keys with values, such as {key: value}.",
+    "model_type": "expected keys with values, such as {key: value}.",
+    "list_type": "expected a list, such as [a, b].",
+}
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    study: Study
+    document: Document
+
+
+def load_study(path: Path) -> StudyFile:
+    document = _with_ancestors(path, ())
+    try:
+        return StudyFile(Study.model_validate(document.content), document)
+    except ValidationError as error:
+        problems = [document.problem(item["loc"], _explain(item)) for item in error.errors()]
+        raise UserError(*problems) from None
+
+
+def resolved_text(study: Study, saved_in: Path) -> str:
+    """The study with every default written out, as a file that runs from `saved_in`."""
+    content = study.model_dump(mode="json", exclude={"extends"})
+    if study.dataset.root:
+        content["dataset"]["root"] = os.path.relpath(study.dataset.root, saved_in.resolve())
+    return yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
+
+
+def presets() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(PRESETS.glob("*.yaml"))}
+
+
+def _with_ancestors(path: Path, descendants: tuple[Path, ...]) -> Document:
+    if path.resolve() in descendants:
+        raise UserError(f"{path}: this file extends itself. Remove one `extends`.")
+    document = read_yaml(path)
+    dataset = document.content.get("dataset")
+    if isinstance(dataset, dict) and isinstance(dataset.get("root"), str):
+        dataset["root"] = str((path.parent / Path(dataset["root"]).expanduser()).resolve())
+    name = document.content.get("extends")
+    if not isinstance(name, str):
+        return document
+    parent_path = presets().get(name, path.parent / name)
+    if not parent_path.is_file():
+        message = f"'{name}' is neither a file nor a preset. {suggestion(name, presets())}"
+        raise UserError(document.problem(("extends",), message))
+    parent = _with_ancestors(parent_path, (*descendants, path.resolve()))
+    return Document(path, _merge(parent.content, document.content), parent.places | document.places)
+
+
+def _merge(inherited: Any, own: Any) -> Any:
+    if isinstance(inherited, dict) and isinstance(own, dict):
+        return inherited | {key: _merge(inherited.get(key), value) for key, value in own.items()}
+    return own
+
+
+def _explain(error: ErrorDetails) -> str:
+    if error["type"] == "extra_forbidden":
+        *section, key = error["loc"]
+        return f"unknown key. {suggestion(str(key), _keys_at(tuple(section)))}"
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"])
+    if error["type"] in _PLAIN_WORDS:
+        return _PLAIN_WORDS[error["type"]]
+    wanted = error["msg"].replace("Input should be", "expected").removesuffix(" after validation")
+    return f"{wanted.partition(', unable')[0]}; found {error['input']!r}."
+
+
+def _keys_at(section: Key) -> list[str]:
+    model: type[BaseModel] = Study
+    entry_name_follows = False
+    for part in section:
+        if not entry_name_follows and part in model.model_fields:
+            annotation = model.model_fields[str(part)].annotation
+            entry_name_follows = getattr(annotation, "__origin__", None) is dict
+            model = model_within(annotation) or model
+        else:
+            entry_name_follows = False
+    return list(model.model_fields)
+
+
+def model_within(annotation: Any) -> type[BaseModel] | None:
+    """The settings class that an annotation holds, however deep in lists, maps and unions."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(model_within, get_args(annotation))), None)

@@ -1,0 +1,262 @@
+"""Every setting of a study. Each field's docstring is its entry in the settings reference."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
+
+from erpflow.errors import suggestion
+from erpflow.methods import TESTS
+from erpflow.study.fields import (
+    Acquisition,
+    AverageMethod,
+    Band,
+    ChangepointMethod,
+    DistinctLabels,
+    Label,
+    Labels,
+    OrNone,
+    Removable,
+    Selector,
+    Session,
+    Settings,
+    Subject,
+    Task,
+    Window,
+    as_typed,
+    expecting,
+)
+
+
+class Simulation(Settings):
+    design: Literal["face-learning"] = "face-learning"
+    """The study to imitate."""
+    subjects: int = Field(default=16, ge=1, le=9999)
+    """How many participants."""
+    blocks: int = Field(default=36, ge=1, le=1000)
+    """Blocks of 24 faces for each participant."""
+    interval: float = Field(default=2.75, ge=0.8, le=10)
+    """Mean time from one face to the next, in seconds."""
+    rate: int = Field(default=250, ge=100, le=5000)
+    """Sampling rate in Hz."""
+    channels: int = 64
+    """EEG channels: 64, 32, 19 or 14. One EOG channel comes beside them."""
+    blinks_per_minute: NonNegativeFloat = Field(default=22, le=60)
+    """The group's typical blink rate."""
+    saccades_per_minute: NonNegativeFloat = Field(default=6, le=60)
+    """The group's typical rate of sideways glances."""
+
+    @field_validator("channels")
+    @classmethod
+    def _known_cap(cls, count: int) -> int:
+        if count not in (64, 32, 19, 14):
+            raise ValueError("the simulated caps have 64, 32, 19 or 14 channels. Choose one.")
+        return count
+
+
+class Dataset(Settings):
+    root: str | None = None
+    """The BIDS folder, relative to the study file. It is only ever read."""
+    simulate: Simulation | None = None
+    """In place of `root`: have the workflow simulate the recordings."""
+    task: Task | None = None
+    """The BIDS task. Needed if the data set has several."""
+    acquisition: Acquisition | None = None
+    """The `acq-` label. Needed if a session has several."""
+    subjects: Annotated[list[Subject], Field(min_length=1)] | None = None
+    """Use these participants only. The report names those left out."""
+    exclude: list[Subject] = []
+    """Leave these participants out."""
+    sessions: Annotated[list[Session], Field(min_length=1)] | None = None
+    """Use these sessions only."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.root is None) == (self.simulate is None):
+            raise ValueError("give either `root` (a BIDS folder) or `simulate`, and not both.")
+        return self
+
+
+class Channels(Settings):
+    eog: list[Label] | None = None
+    """The eye channels. By default, those of type EOG in channels.tsv; `[]` uses none."""
+    bad: Annotated[dict[Subject, Labels], Removable] = {}
+    """Participant -> bad channels, beside those marked bad in channels.tsv."""
+
+
+class Trigger(Settings):
+    delay: float = Field(default=0, ge=-2, le=2)
+    """Seconds added to every onset, for a display or a wireless link that lags."""
+
+
+class Preprocess(Settings):
+    reference: Annotated[
+        Literal["average", "none"] | Annotated[list[Label], Field(min_length=1)],
+        expecting("average, none, or a list of channels such as [TP9, TP10]"),
+    ] = "average"
+    """`average`, `none` (as recorded), or a list of channels whose mean is the reference."""
+    band: Band = (0.1, 40)
+    """Edges in Hz of the Butterworth band-pass, which runs forward and backward."""
+    order: int = Field(default=3, ge=1, le=10)
+    """The filter's order in each direction."""
+    resample: Annotated[
+        Literal["auto", "none"] | PositiveFloat, expecting("auto, none, or a rate in Hz")
+    ] = "auto"
+    """`auto`, `none` or a rate in Hz. `auto` divides the study's lowest rate by a whole factor,
+    but not below 250 Hz or five times the band's upper edge."""
+
+
+class Ocular(Settings):
+    method: Literal["auto", "zscore", "none"] = "auto"
+    """How eye components are chosen: `auto`, the published `zscore`, or `none` for no ICA."""
+    fit_band: Band = (2, 40)
+    """ICA is fitted on this band, and applied to `preprocess.band`."""
+    fit_on: Literal["recording", "epochs"] = "recording"
+    """Fit ICA on the whole `recording`, or on the `epochs` that meet `epochs.require`."""
+    threshold: PositiveFloat = 2
+    """For `zscore`: remove components whose z-score is beyond this."""
+
+
+class Epochs(Settings):
+    trials: Selector | None = None
+    """The events that count as trials, as column -> values. By default, those with a condition."""
+    conditions: Annotated[
+        dict[Label, Annotated[Selector, Field(min_length=1)]], Removable, Field(min_length=1)
+    ]
+    """Condition -> {events.tsv column: a value or a list}. A trial has at most one condition."""
+    require: Selector = {}
+    """Column -> values that a trial must have. Those that fail keep their row and number."""
+    window: Window = (-0.2, 0.8)
+    """The epoch around each onset, in seconds. Its ends round to the nearest sample."""
+    baseline: Annotated[Window | None, OrNone] = None
+    """The span whose mean is subtracted, or `none`. By default, from the epoch's start to 0."""
+    reject_uv: Annotated[PositiveFloat | None, OrNone] = 200
+    """Reject a trial if an EEG channel's range exceeds this many µV after ocular correction;
+    `none` keeps all."""
+    min_trials: PositiveInt = 1
+    """A participant with fewer kept trials in a cell is left out of what needs that cell."""
+
+    @model_validator(mode="after")
+    def _default_baseline(self) -> Self:
+        if "baseline" not in self.model_fields_set:
+            if self.window[0] >= 0:
+                raise ValueError("the window has no time before 0. Set `baseline`, or `none`.")
+            self.baseline = (self.window[0], min(0.0, self.window[1]))
+        return self
+
+
+class Average(Settings):
+    methods: Annotated[list[AverageMethod], Field(min_length=1), DistinctLabels] = as_typed(
+        ["mean"]
+    )
+    """Averaging methods. Statistics use the first unless they name another."""
+
+
+class Component(Settings):
+    window: Window
+    """The measured span in seconds, both ends included."""
+    channels: Labels
+    """The channels whose mean is measured."""
+
+
+class Changepoints(Settings):
+    component: Label
+    """The component whose single-trial amplitudes form the series."""
+    condition: Label
+    """The condition whose kept trials form the series."""
+    methods: Annotated[list[ChangepointMethod], Field(min_length=1), DistinctLabels] = as_typed(
+        ["segmented"]
+    )
+    """Changepoint methods."""
+
+
+class SessionChoice(Settings):
+    pick: Session | None = None
+    """Test this session alone."""
+    compare: tuple[Session, Session] | None = None
+    """Test the first session minus the second, in one condition."""
+
+    @model_validator(mode="after")
+    def _one_choice(self) -> Self:
+        if (self.pick is None) == (self.compare is None):
+            raise ValueError("give either `pick` or `compare`.")
+        return self
+
+
+class Test(Settings):
+    name: Label
+    """The test's name in the tables. Holm's correction runs within one name."""
+    test: str
+    """The kind of test: `paired-t`."""
+    component: Label
+    """The component whose scores are tested."""
+    conditions: Annotated[Labels, Field(max_length=2)]
+    """Two conditions, for the first minus the second; or one, to test against zero."""
+    method: Label | None = None
+    """The label of the averaging method. By default, the first."""
+    sessions: Annotated[
+        Literal["average"] | SessionChoice | None,
+        expecting("average, {pick: SESSION} or {compare: [FIRST, SECOND]}"),
+    ] = None
+    """Needed if there are several sessions: `average`, `{pick: A}` or `{compare: [A, B]}`."""
+
+    @field_validator("test")
+    @classmethod
+    def _known_test(cls, name: str) -> str:
+        if name not in TESTS.members:
+            raise ValueError(f"unknown test '{name}'. {suggestion(name, TESTS.members)}")
+        return name
+
+
+class Study(Settings):
+    name: Label
+    """Results go to `<results>/<name>/`."""
+    extends: str | None = None
+    """A preset, or another study file, to start from. Maps merge and lists replace; `null`
+    takes an inherited entry out of a map."""
+    dataset: Dataset
+    """Which recordings to use."""
+    channels: Channels = as_typed({})
+    """Eye channels and bad channels."""
+    trigger: Trigger = as_typed({})
+    """Corrections to the onsets."""
+    preprocess: Preprocess = as_typed({})
+    """Reference, rate and filter."""
+    ocular: Ocular = as_typed({})
+    """Removal of blinks and eye movements by ICA."""
+    epochs: Epochs
+    """Trials, conditions and rejection."""
+    average: Average = as_typed({})
+    """How epochs are averaged."""
+    components: Annotated[dict[Label, Component], Removable] = {}
+    """Name -> an ERP component to measure."""
+    changepoints: list[Changepoints] = []
+    """Single-trial series to search for a change."""
+    statistics: list[Test] = []
+    """Group tests."""
+    seed: NonNegativeInt = Field(default=0, lt=2**32)
+    """Seeds everything random."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_sections_are_defaults(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: section for key, section in value.items() if section is not None}
+        return value
+
+    @field_validator("name")
+    @classmethod
+    def _folder_name(cls, name: str) -> str:
+        if set(name) & set("/\\") or name[0] in ". ~" or name[-1] == " " or len(name) > 80:
+            raise ValueError(
+                "this names a folder. Use at most 80 characters without a slash, and no dot, "
+                "tilde or space at its start."
+            )
+        return name

@@ -1,0 +1,70 @@
+"""Write the settings reference and the JSON schema from the model: `make docs` runs this."""
+
+import inspect
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from erpflow.methods import AVERAGES, CHANGEPOINTS, Family
+from erpflow.study.fields import Method
+from erpflow.study.loading import model_within
+from erpflow.study.model import Study
+
+_INTRODUCTION = """\
+# Settings
+
+Every key of a study file. Times are seconds and amplitudes microvolts.
+[The study file](study-file.md) explains the rules that they share.
+This page is generated from `src/erpflow/study/model.py` by `make docs`.
+"""
+_HEAD = "| Key | Default | Meaning |\n| --- | --- | --- |"
+
+
+def generated_files() -> dict[str, str]:
+    """Path in the repository -> its content."""
+    pages = [
+        _INTRODUCTION,
+        *_sections(Study, ""),
+        _family("Averaging methods", AVERAGES),
+        _family("Changepoint methods", CHANGEPOINTS),
+    ]
+    schema = json.dumps(Study.model_json_schema(), indent=2, ensure_ascii=False)
+    return {"docs/settings.md": "\n".join(pages), "config/study.schema.json": schema + "\n"}
+
+
+def _sections(model: type[BaseModel], path: str) -> Iterator[str]:
+    model.model_rebuild()
+    rows = "\n".join(_row(name, field) for name, field in model.model_fields.items())
+    yield f"## {f'`{path}`' if path else 'Top level'}\n\n{_HEAD}\n{rows}\n"
+    for name, field in model.model_fields.items():
+        inner = model_within(field.annotation)
+        if inner and not issubclass(inner, Method):
+            yield from _sections(inner, f"{path}.{name}".lstrip("."))
+
+
+def _family(title: str, family: Family) -> str:
+    lines = [f"## {title}\n\nWrite the name alone, or `{{name: ..., label: ..., option: ...}}`.\n"]
+    for name in family.members:
+        summary = (inspect.getdoc(family.function(name)) or "").partition("\n\n")[0]
+        lines.append(f"### `{name}`\n\n{summary}\n")
+        if options := family.options_model(name).model_fields:
+            lines.append("\n".join([_HEAD, *(_row(*option) for option in options.items()), ""]))
+    return "\n".join(lines)
+
+
+def _row(name: str, field: FieldInfo) -> str:
+    if field.is_required():
+        default = "required"
+    elif field.default in (None, {}, []):
+        default = ""
+    else:
+        default = "`" + json.dumps(field.default).replace('"', "") + "`"
+    return f"| `{name}` | {default} | {' '.join((field.description or '').split())} |"
+
+
+if __name__ == "__main__":
+    for file, content in generated_files().items():
+        Path(file).write_text(content, "utf-8")

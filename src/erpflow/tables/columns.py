@@ -1,0 +1,152 @@
+"""Each table's columns, in order, with their meaning and unit."""
+
+from typing import Literal, NamedTuple
+
+
+class Column(NamedTuple):
+    kind: Literal["text", "count", "number", "flag"]
+    meaning: str
+    unit: str | None = None
+
+
+def _text(meaning: str) -> Column:
+    return Column("text", meaning)
+
+
+def _count(meaning: str) -> Column:
+    return Column("count", meaning)
+
+
+def _number(meaning: str, unit: str | None = None) -> Column:
+    return Column("number", meaning, unit)
+
+
+_SESSION = {"session": _text("Session label; n/a if the data set has no sessions")}
+_WHO = {"subject": _text("Participant label, without the sub- prefix")} | _SESSION
+_TRIAL = {"trial": _count("Number from 1, in time order across the session's runs")}
+_COMPONENT = {"component": _text("ERP component, as named in the study")}
+_CONDITION = {"condition": _text("Condition or contrast, as named in the study")}
+_AVERAGING = {"method": _text("Label of the averaging method")}
+_CHANNEL = {"channel": _text("One channel, or 'all' for the mean of the component's channels")}
+_NOTE = {"note": _text("What to know before using this row")}
+
+TABLES: dict[str, dict[str, Column]] = {
+    "trials": {
+        **_WHO,
+        "run": _text("Run label"),
+        **_TRIAL,
+        "onset": _number("Time in the source recording, after any trigger correction", "s"),
+        "condition": _text("The trial's condition"),
+        "kept": Column("flag", "Whether the trial is used"),
+        "reason": _text("Why the trial is not kept"),
+    },
+    "scores": {
+        **_WHO,
+        **_CONDITION,
+        "part": _text("'all' trials, or a share of the trial numbers such as '1of3'"),
+        **_AVERAGING,
+        **_COMPONENT,
+        **_CHANNEL,
+        "measure": _text("What was measured on the average"),
+        "n_trials": _count("Kept trials in the average, at the channel that has the fewest"),
+        "value": _number("The score, in the row's unit"),
+        "unit": _text("µV for an amplitude, s for a latency"),
+        "sme": _number("Standardized measurement error of the score, in the row's unit"),
+        **_NOTE,
+    },
+    "waveforms": {
+        **_SESSION,
+        **_COMPONENT,
+        **_CONDITION,
+        **_AVERAGING,
+        "time": _number("Time from the onset", "s"),
+        "n": _count("Participants in the grand average"),
+        "value": _number("Grand average over the component's channels", "µV"),
+        "ci_low": _number("95% band across participants; across trials if n is 1", "µV"),
+        "ci_high": _number("The band's upper edge", "µV"),
+    },
+    "ocular": {
+        **_WHO,
+        "ic": _count("Independent component, from 0 as in MNE"),
+        "correlation": _number("Its strongest correlation with an eye signal, with its sign"),
+        "removed": Column("flag", "Whether it was removed"),
+        "reason": _text("Why it was removed or kept"),
+    },
+    "changepoints": {
+        **_WHO,
+        **_COMPONENT,
+        **_CONDITION,
+        "method": _text("Label of the changepoint method"),
+        "n": _count("Trials in the series"),
+        "changepoint": _number(
+            "Where the series changes; it means nothing unless p is small", "trial"
+        ),
+        "ci_low": _number("Lower end of the changepoint's 95% interval", "trial"),
+        "ci_high": _number("Upper end of the changepoint's 95% interval", "trial"),
+        "p": _number("p of the test for any change"),
+        "slope_before": _number("Slope before the changepoint", "µV/trial"),
+        "slope_after": _number("Slope after the changepoint", "µV/trial"),
+        "rss": _number("Residual sum of squares", "µV²"),
+        "residual_sd": _number("Square root of rss over its degrees of freedom", "µV"),
+        "sd": _number("Standard deviation of the series", "µV"),
+        **_NOTE,
+    },
+    "changepoint_fits": {
+        **_WHO,
+        **_COMPONENT,
+        **_CONDITION,
+        "method": _text("Label of the changepoint method"),
+        **_TRIAL,
+        "value": _number("The trial's mean amplitude", "µV"),
+        "fitted": _number("The fitted value at that trial", "µV"),
+    },
+    "statistics": {
+        "name": _text("The test's name in the study"),
+        "test": _text("The kind of test"),
+        **_COMPONENT,
+        **_AVERAGING,
+        "measure": _text("The score that was tested"),
+        "effect": _text("The factor, or the factors of an interaction joined by a colon"),
+        "comparison": _text("What the estimate is of"),
+        **_CHANNEL,
+        "n": _count("Participants in the test"),
+        "estimate": _number("The first level minus the second, in the row's unit"),
+        "unit": _text("Unit of the estimate and its interval"),
+        "statistic": _number("The test statistic"),
+        "df1": _number("Degrees of freedom; the numerator's for F"),
+        "df2": _number("The denominator's degrees of freedom, for F"),
+        "epsilon": _number("Greenhouse-Geisser epsilon, for F"),
+        "p": _number("Two-sided p"),
+        "p_adjusted": _number("p after Holm's correction within this name"),
+        "effect_size": _number("Cohen's dz"),
+        "ci_low": _number("Lower end of the estimate's 95% interval"),
+        "ci_high": _number("Upper end of the estimate's 95% interval"),
+        "missing": _text("Participants of the study who are not in the test"),
+        **_NOTE,
+    },
+}
+
+# What one step hands to the next.
+WORKING_TABLES: dict[str, dict[str, Column]] = {
+    "placed": TABLES["trials"] | {"sample": _count("The onset in the joined recording")},
+    "waves": {
+        **_WHO,
+        **_COMPONENT,
+        **_CONDITION,
+        **_AVERAGING,
+        "time": _number("Time from the onset", "s"),
+        "n_trials": _count("Kept trials in the average"),
+        "value": _number("Average over the component's channels", "µV"),
+        "se": _number("Its standard error across trials", "µV"),
+    },
+}
+
+
+def trial_columns(names: list[str]) -> dict[str, Column]:
+    """The columns of trials.tsv that a study adds: its components and the events' own."""
+    return {
+        name: _text(f"The column '{name.removeprefix('event_')}' of events.tsv")
+        if name.startswith("event_")
+        else _number(f"Mean amplitude of {name} in a kept trial", "µV")
+        for name in names
+    }

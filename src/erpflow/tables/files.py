@@ -1,0 +1,69 @@
+"""Write and read the tables: tab-separated, with `n/a` for a missing value."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from erpflow.tables.columns import TABLES, WORKING_TABLES, Column, trial_columns
+from erpflow.textfiles import MISSING, write_json
+
+_DTYPES = {"text": object, "count": "Int64", "number": float, "flag": bool}
+
+
+def write_table(
+    path: str | Path, name: str, rows: pd.DataFrame | list[dict[str, Any]], **constants: Any
+) -> None:
+    """Write the table `name`. `constants` fill whole columns, and absent columns are n/a."""
+    frame = pd.DataFrame(rows).assign(**constants)
+    columns = _columns(name, frame.columns)
+    frame = frame.reindex(columns=list(columns))
+    for title, column in columns.items():
+        frame[title] = frame[title].astype(_DTYPES[column.kind])
+        if column.kind == "flag":
+            frame[title] = frame[title].map({True: "true", False: "false"})
+    frame.to_csv(
+        path, sep="\t", index=False, na_rep=MISSING, float_format="%.10g", lineterminator="\n"
+    )
+
+
+def publish_table(
+    path: str | Path, name: str, rows: pd.DataFrame | list[dict[str, Any]], simulated: bool
+) -> None:
+    """Write a result table, and beside it the sidecar that explains its columns."""
+    frame = pd.DataFrame(rows)
+    write_table(path, name, frame)
+    sidecar = {
+        title: {"Description": column.meaning} | ({"Units": column.unit} if column.unit else {})
+        for title, column in _columns(name, frame.columns).items()
+    }
+    if simulated:
+        next(iter(sidecar.values()))["Description"] += ". SIMULATED data: no person was recorded"
+    write_json(Path(path).with_suffix(".json"), sidecar)
+
+
+def read_table(path: str | Path, name: str) -> pd.DataFrame:
+    frame = pd.read_csv(path, sep="\t", dtype=object, keep_default_na=False, na_values=[MISSING])
+    for title, column in _columns(name, frame.columns).items():
+        if column.kind == "flag":
+            frame[title] = frame[title] == "true"
+        elif column.kind != "text":
+            frame[title] = frame[title].astype(float).astype(_DTYPES[column.kind])
+    return frame
+
+
+def read_tables(paths: Iterable[str | Path], name: str) -> pd.DataFrame:
+    """Several sessions' tables as one."""
+    frames = [read_table(path, name) for path in paths]
+    if not frames:
+        return pd.DataFrame(columns=list(_columns(name, [])))
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+
+
+def _columns(name: str, present: Iterable[str]) -> dict[str, Column]:
+    fixed = (TABLES | WORKING_TABLES)[name]
+    added = [title for title in present if title not in fixed]
+    if added and "onset" not in fixed:
+        raise KeyError(f"{name} has no column {added}")
+    return fixed | trial_columns(sorted(added, key=lambda title: title.startswith("event_")))

@@ -1,0 +1,67 @@
+"""What every script does around its own work: the log, the threads and the errors."""
+
+import os
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from erpflow.errors import UserError
+from erpflow.paths import FAILURES
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[dict[str, Any]]:
+    """Yield the step's settings. A failure goes to the log in full, and to the user in a line."""
+    from threadpoolctl import threadpool_limits
+
+    log, settings = Path(snakemake.log[0]), snakemake.params.step["settings"]
+    started = time.perf_counter()
+    with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
+        print(f"{snakemake.rule}: {settings}")
+        try:
+            # BLAS threads change the last bits of a sum, and fight each other on busy cores.
+            with threadpool_limits(1):
+                yield settings
+        except Exception as error:
+            traceback.print_exc()
+            message = _explain(error, snakemake, log)
+        else:
+            print(f"done in {time.perf_counter() - started:.1f} s")
+            return
+    print(message, file=sys.stderr)
+    try:
+        FAILURES.mkdir(parents=True, exist_ok=True)
+        (FAILURES / f"{snakemake.rule}-{os.getpid()}.txt").write_text(message, "utf-8")
+    except OSError:
+        pass  # the disk is full, and the message is already on the terminal
+    sys.exit(1)
+
+
+def take_failures() -> list[str]:
+    files = sorted(FAILURES.glob("*.txt"))
+    messages = [file.read_text("utf-8") for file in files]
+    for file in files:
+        file.unlink()
+    return messages
+
+
+def _explain(error: Exception, snakemake: Any, log: Path) -> str:
+    if isinstance(error, UserError):
+        message = error.for_terminal()
+        if stem := snakemake.wildcards.get("stem"):
+            subject = stem.partition("_")[0].removeprefix("sub-")
+            message += f'\n  To go on without this participant, add "{subject}" to dataset.exclude.'
+        return message
+    if isinstance(error, OSError | MemoryError):
+        return (
+            f"erpflow: step {snakemake.rule} stopped: {error or 'out of memory'}. Check the free "
+            f"disk space, memory and permissions, and run again. Log: {log.resolve()}"
+        )
+    return (
+        f"erpflow: step {snakemake.rule} failed ({type(error).__name__}: {error}). This is a fault "
+        f"in erpflow; please report it with the log {log.resolve()}"
+    )

@@ -1,0 +1,59 @@
+"""How `script:` jobs start.
+
+Snakemake starts a new Python for each, through an unquoted path, and each then spends longer on
+imports than most steps do on their work. So the path is quoted, and on Linux a local run forks its
+jobs from one process that has the libraries loaded. Each job is still a process of its own.
+"""
+
+import multiprocessing
+import os
+import runpy
+import sys
+from subprocess import CalledProcessError
+from typing import Any
+
+_ANALYSIS = [
+    "snakemake.cli",  # multiprocessing imports the main script again in each child
+    "erpflow.workflow.launching",
+    "erpflow.study.model",
+    "mne.epochs",
+    "mne.io.fiff",
+    "mne.preprocessing.ica",
+    "mne_bids",
+    "pandas",
+    "scipy.signal",
+]
+_FIGURES = ["seaborn", "matplotlib.backends.backend_pdf"]
+
+
+def adapt_script_jobs(fork: bool, draws: bool) -> None:
+    from snakemake.script import PythonScript
+
+    through_shell = getattr(PythonScript, "_execute_cmd", None)
+    if through_shell is None:  # a Snakemake that works otherwise is left to itself
+        return
+    fork = fork and sys.platform == "linux"  # macOS's system libraries do not survive a fork
+    if fork:
+        multiprocessing.set_forkserver_preload(_ANALYSIS + _FIGURES * draws)
+        for library in ("OMP", "OPENBLAS", "MKL"):
+            os.environ[f"{library}_NUM_THREADS"] = "1"
+
+    def execute(script: Any, command: str, **values: Any) -> Any:
+        elsewhere = script.conda_env or script.container_img or script.env_modules
+        if fork and not elsewhere and command == "{py_exec} {fname:q}":
+            return _run_forked(values["fname"])
+        return through_shell(script, command.replace("{py_exec}", "{py_exec:q}"), **values)
+
+    PythonScript._execute_cmd = execute
+
+
+def _run_forked(script: str) -> None:
+    process = multiprocessing.get_context("forkserver").Process(target=_run, args=(script,))
+    process.start()
+    process.join()
+    if process.exitcode:
+        raise CalledProcessError(process.exitcode, script)
+
+
+def _run(script: str) -> None:
+    runpy.run_path(script, run_name="__main__")

@@ -1,0 +1,93 @@
+"""A study, checked against its data set before any work."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from erpflow.epochs.census import Census, take_census
+from erpflow.epochs.selection import TrialRules
+from erpflow.errors import UserError, listing
+from erpflow.paths import SessionPaths, StudyPaths
+from erpflow.recordings.setup import Setup, common_setup, setup_problems
+from erpflow.recordings.survey import Session, Survey, survey_dataset
+from erpflow.simulation.schedule import survey_simulation
+from erpflow.study.consistency import Problems, inconsistencies, unknown
+from erpflow.study.loading import load_study
+from erpflow.study.model import SessionChoice, Study
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    survey: Survey
+    setup: Setup
+    census: Census
+
+    @property
+    def paths(self) -> StudyPaths:
+        return StudyPaths.named(self.study.name)
+
+    def paths_of(self, session: Session) -> SessionPaths:
+        return self.paths.session(session.subject, session.label, self.survey.task)
+
+    @cached_property
+    def sessions(self) -> dict[str, Session]:
+        """By the stem of their files."""
+        return {self.paths_of(session).stem: session for session in self.survey.sessions}
+
+    @property
+    def notes(self) -> list[str]:
+        """What is left out before any signal is read."""
+        notes = []
+        for reason in dict.fromkeys(self.survey.left_out.values()):
+            people = [who for who, own in self.survey.left_out.items() if own == reason]
+            notes.append(f"Participants left out ({reason}): {listing(people)}.")
+        for channel, people in self.setup.lacking.items():
+            notes.append(f"Channel {channel} is left out for all, since {listing(people)} lack it.")
+        return notes + self.census.notes
+
+
+def plan_study(path: Path) -> Plan:
+    """Raises a `UserError` with every problem that can be seen at once."""
+    loaded = load_study(path)
+    study, explain = loaded.study, loaded.document.problem
+    problems = [explain(*problem) for problem in inconsistencies(study)]
+    try:
+        survey = _survey(study)
+    except UserError as error:
+        raise UserError(
+            *problems, *(explain(("dataset",), own) for own in error.problems)
+        ) from None
+    setup = common_setup(study, survey)
+    census = take_census(survey, trial_rules(study))
+    found = [*setup_problems(study, survey, setup), *census.problems, *_sessions(study, survey)]
+    if problems := problems + [explain(*problem) for problem in found]:
+        raise UserError(*problems)
+    return Plan(study, survey, setup, census)
+
+
+def trial_rules(study: Study) -> TrialRules:
+    return TrialRules(**study.epochs.model_dump(include={"conditions", "trials", "require"}))
+
+
+def _survey(study: Study) -> Survey:
+    if simulation := study.dataset.simulate:
+        return survey_simulation(
+            study.dataset, simulation, study.seed, StudyPaths.named(study.name)
+        )
+    return survey_dataset(study.dataset)
+
+
+def _sessions(study: Study, survey: Survey) -> Problems:
+    labels = sorted({session.label or "" for session in survey.sessions})
+    for n, test in enumerate(study.statistics):
+        key = ("statistics", n, "sessions")
+        if isinstance(test.sessions, SessionChoice):
+            named = test.sessions.compare or [test.sessions.pick or ""]
+            yield from unknown(key, "session", named, filter(None, labels))
+        elif test.sessions is None and len(labels) > 1:
+            yield (
+                key,
+                f"there are several sessions ({listing(labels)}). Say what to do with them: "
+                "average, {pick: A} or {compare: [A, B]}.",
+            )

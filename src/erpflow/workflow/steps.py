@@ -1,0 +1,194 @@
+"""What each step is given: only the settings that it reads, so that no other change repeats it."""
+
+from pathlib import Path
+from typing import Any
+
+from erpflow.recordings.names import find_channel
+from erpflow.recordings.parts import recording_parts
+from erpflow.recordings.setup import eog_channels
+from erpflow.recordings.survey import Session
+from erpflow.study.fields import Settings
+from erpflow.study.loading import resolved_text
+from erpflow.workflow.fingerprints import files_fingerprint
+from erpflow.workflow.plan import Plan, trial_rules
+
+Params = dict[str, Any]
+
+
+def _only(section: Settings, *keys: str) -> Params:
+    return section.model_dump(mode="json", include=set(keys) or None)
+
+
+def _who(session: Session) -> Params:
+    return {"who": {"subject": session.subject, "session": session.label}}
+
+
+def _state(plan: Plan, files: list[Path | None]) -> Params:
+    """The user's files are no inputs of a rule, since Snakemake reads braces in their paths as
+    wildcards and overlooks a file that is replaced by an older one."""
+    return {"files": None if plan.study.dataset.simulate else files_fingerprint(files)}
+
+
+def _components(plan: Plan, *keys: str) -> Params:
+    """The components, with their channels spelt as the recordings do."""
+    return {
+        name: _only(component, *keys)
+        | {"channels": [find_channel(own, plan.setup.eeg) for own in component.channels]}
+        for name, component in plan.study.components.items()
+    }
+
+
+def _design(plan: Plan) -> Params:
+    return {name: [(1, [name])] for name in plan.study.epochs.conditions}
+
+
+def _origin(plan: Plan) -> Params:
+    return {"simulated": bool(plan.study.dataset.simulate)}
+
+
+def simulate(plan: Plan) -> Params:
+    assert plan.study.dataset.simulate
+    settings = _only(plan.study.dataset.simulate)
+    del settings["subjects"]  # one more participant leaves the others as they are
+    return {"simulation": settings, "seed": plan.study.seed}
+
+
+def describe_simulation(plan: Plan) -> Params:
+    return _only(plan.study.dataset, "simulate")
+
+
+def prepare(plan: Plan, session: Session) -> Params:
+    study = plan.study
+    channels = dict.fromkeys(plan.setup.eeg, "eeg")
+    channels |= dict.fromkeys(eog_channels(study, session.runs), "eog")
+    reference = study.preprocess.reference
+    if isinstance(reference, list):
+        reference = [find_channel(name, channels) or name for name in reference]
+        channels |= {name: "misc" for name in reference if name not in channels}
+    marked = {name: "marked in channels.tsv" for run in session.runs for name in run.marked_bad}
+    marked |= dict.fromkeys(study.channels.bad.get(session.subject, []), "named in channels.bad")
+    files: list[Path | None] = []
+    for run in session.runs:
+        files += [*recording_parts(run.signal), run.electrodes, run.coordinate_system]
+    sources = [
+        {
+            "signal": str(run.signal),
+            "rate": run.rate,
+            "spans": run.events.spans(),
+            "electrodes": run.electrodes and str(run.electrodes),
+            "coordinate_system": run.coordinate_system and str(run.coordinate_system),
+        }
+        for run in session.runs
+    ]
+    settings = {
+        "channels": channels,
+        "marked_bad": {
+            own: why for name, why in marked.items() if (own := find_channel(name, channels))
+        },
+        "reference": reference,
+        "rate": plan.setup.rate,
+    }
+    return {"sources": sources, "settings": settings} | _state(plan, files)
+
+
+def band_pass(plan: Plan, session: Session) -> Params:
+    return _only(plan.study.preprocess, "band", "order")
+
+
+def cut(plan: Plan, session: Session) -> Params:
+    return {
+        "runs": [(run.label, str(run.events.table.path)) for run in session.runs],
+        "rules": vars(trial_rules(plan.study)),
+        "window": plan.study.epochs.window,
+        "delay": plan.study.trigger.delay,
+    } | _state(plan, [run.events.table.path for run in session.runs])
+
+
+def fit_ica(plan: Plan, session: Session) -> Params:
+    study = plan.study
+    window = study.epochs.window if study.ocular.fit_on == "epochs" else None
+    return {
+        "band": study.ocular.fit_band,
+        "order": study.preprocess.order,
+        "window": window,
+        "seed": study.seed,
+    }
+
+
+def choose_ocular(plan: Plan, session: Session) -> Params:
+    return _only(plan.study.ocular, "method", "threshold") | _who(session)
+
+
+def clean(plan: Plan, session: Session) -> Params:
+    return _only(plan.study.epochs, "baseline", "reject_uv")
+
+
+def amplitudes(plan: Plan, session: Session) -> Params:
+    return {"components": _components(plan, "window")} | _who(session)
+
+
+def average(plan: Plan, session: Session) -> Params:
+    return {
+        "design": _design(plan),
+        **_only(plan.study.average, "methods"),
+        **_only(plan.study.epochs, "min_trials"),
+    }
+
+
+def score(plan: Plan, session: Session) -> Params:
+    return (
+        average(plan, session)
+        | {"components": _components(plan), "splits": [], "bootstrap": 200, "seed": plan.study.seed}
+        | _who(session)
+    )
+
+
+def gather(plan: Plan) -> Params:
+    return _origin(plan)
+
+
+def grand_average(plan: Plan) -> Params:
+    return _origin(plan) | {"sessions": [session.label for session in plan.survey.sessions]}
+
+
+def changepoints(plan: Plan) -> Params:
+    return _origin(plan) | _only(plan.study, "changepoints")
+
+
+def run_tests(plan: Plan) -> Params:
+    first = plan.study.average.methods[0].label
+    return _origin(plan) | {
+        "tests": [
+            _only(test) | {"method": test.method or first, "measure": "mean", "channels": ["all"]}
+            for test in plan.study.statistics
+        ]
+    }
+
+
+def draw_erps(plan: Plan) -> Params:
+    return _origin(plan) | {
+        "components": _components(plan, "window"),
+        "conditions": list(plan.study.epochs.conditions),
+        "methods": [method.label for method in plan.study.average.methods],
+        "sessions": list(dict.fromkeys(session.label for session in plan.survey.sessions)),
+    }
+
+
+def draw_series(plan: Plan) -> Params:
+    return _origin(plan)
+
+
+def describe(plan: Plan) -> Params:
+    return {
+        "name": plan.study.name,
+        "study": resolved_text(plan.study, Path(plan.paths.folder)),
+    } | _origin(plan)
+
+
+def report(plan: Plan) -> Params:
+    return {
+        "study": plan.study.model_dump(mode="json", exclude={"extends"}),
+        "sessions": [_who(session)["who"] for session in plan.survey.sessions],
+        "rate": plan.setup.rate,
+        "notes": plan.notes,
+    }

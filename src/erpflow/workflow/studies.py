@@ -1,0 +1,132 @@
+"""The studies of one run, as the Snakefile's rules ask about them."""
+
+import inspect
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from erpflow.errors import UserError, suggestion
+from erpflow.paths import SessionPaths
+from erpflow.workflow import steps
+from erpflow.workflow.fingerprints import code_fingerprint
+from erpflow.workflow.job import take_failures
+from erpflow.workflow.plan import Plan, plan_study
+from erpflow.workflow.stages import STAGES, targets
+
+Lookup = Callable[[Any], Any]  # of a job's wildcards
+CONFIG_KEYS = ("studies", "results", "until")
+JOB_BASE_MB = 350  # Python with MNE, SciPy and pandas
+
+
+class Studies:
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        for key in config:
+            if key not in CONFIG_KEYS:
+                raise UserError(f"unknown config key '{key}'. {suggestion(key, CONFIG_KEYS)}")
+        self.until = config.get("until", STAGES[-1])
+        if self.until not in STAGES:
+            raise UserError(f"unknown stage '{self.until}'. {suggestion(self.until, STAGES)}")
+        self.results = Path(str(config.get("results", "results"))).expanduser().resolve()
+        files = config.get("studies") or []
+        self.plans: dict[str, Plan] = {}
+        for file in files if isinstance(files, list) else [files]:
+            plan = plan_study(Path(str(file)).expanduser())
+            if self.plans.setdefault(plan.paths.folder, plan) is not plan:
+                raise UserError(f"{file}: another study is called '{plan.study.name}'. Rename one.")
+            _require_apart(plan, self.results)
+        if not self.plans:
+            raise UserError("no study to run. Name one with --config studies=FILE.")
+
+    @classmethod
+    def or_exit(cls, config: Mapping[str, Any]) -> "Studies":
+        try:
+            return cls(config)
+        except UserError as error:
+            sys.exit(error.for_terminal())
+
+    def targets(self) -> list[str]:
+        return [file for plan in self.plans.values() for file in targets(plan, self.until)]
+
+    def params(self, step: str) -> Lookup:
+        """The settings of the step, which has a function in `steps` and a script of its name."""
+        function = getattr(steps, step)
+        per_session = "session" in inspect.signature(function).parameters
+
+        def lookup(wildcards: Any) -> dict[str, Any]:
+            plan = self.plans[wildcards.study]
+            settings = (
+                function(plan, plan.sessions[wildcards.stem]) if per_session else function(plan)
+            )
+            return {"settings": settings, "code": code_fingerprint(step)}
+
+        return lookup
+
+    def each(self, file: Callable[[SessionPaths], str], when: str = "always") -> Lookup:
+        """One file of every session, for a step on the group."""
+
+        def lookup(wildcards: Any) -> list[str]:
+            plan = self.plans[wildcards.study]
+            sessions = plan.survey.sessions if _CASES[when](plan) else []
+            return [file(plan.paths_of(session)) for session in sessions]
+
+        return lookup
+
+    def when(self, case: str, pattern: str) -> Lookup:
+        """An input that only some studies have."""
+        return lambda wildcards: (
+            pattern.format_map(dict(wildcards)) if _CASES[case](self.plans[wildcards.study]) else []
+        )
+
+    def simulated(self, *endings: str) -> Lookup:
+        def lookup(wildcards: Any) -> list[str]:
+            plan = self.plans[wildcards.study]
+            subject, task = plan.sessions[wildcards.stem].subject, plan.survey.task
+            files = [plan.paths.simulated_run(subject, task, ending) for ending in endings]
+            return files if plan.study.dataset.simulate else []
+
+        return lookup
+
+    def memory(self, copies: float) -> Lookup:
+        """Megabytes for a job that holds this many copies of a session at the study's rate."""
+
+        def lookup(wildcards: Any) -> int:
+            plan = self.plans[wildcards.study]
+            stem = wildcards.get("stem")
+            runs = (plan.sessions[stem] if stem else plan.survey.sessions[0]).runs
+            seconds = sum(run.events.rows[-1].onset + 60 for run in runs if run.events.rows)
+            samples = seconds * plan.setup.rate * (len(plan.setup.eeg) + 2)
+            return JOB_BASE_MB + round(copies * samples * 8 / 1e6)
+
+        return lookup
+
+    def print_outcome(self) -> None:
+        for plan in self.plans.values():
+            if self.until == "report":
+                print(f"Report of {plan.study.name}: {self.results / plan.paths.report}")
+            else:
+                print(f"{plan.study.name}, up to {self.until}: {self.results / plan.paths.folder}")
+
+    def print_failures(self) -> None:
+        """Say them again at the end, where Snakemake's own lines no longer bury them."""
+        for message in take_failures():
+            print(message, file=sys.stderr)
+
+
+_CASES: dict[str, Callable[[Plan], bool]] = {
+    "always": lambda plan: True,
+    "ica": lambda plan: plan.study.ocular.method != "none",
+    "fit on epochs": lambda plan: plan.study.ocular.fit_on == "epochs",
+}
+
+
+def _require_apart(plan: Plan, results: Path) -> None:
+    if not plan.study.dataset.root:
+        return
+    root, folder = Path(plan.study.dataset.root), results / plan.paths.folder
+    inside = folder.is_relative_to(root) and not folder.is_relative_to(root / "derivatives")
+    if inside or root == folder or root.is_relative_to(folder / "figures"):
+        raise UserError(
+            f"the results would go to {folder}, in the data set {root}. Choose another folder "
+            "with --results (for snakemake, --config results=DIR)."
+        )

@@ -1,0 +1,114 @@
+"""Small BIDS data sets with a planted response, and ways to run a study on them."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import mne
+import numpy as np
+import pandas as pd
+import yaml
+
+from erpflow.preprocessing.loading import Source
+from erpflow.preprocessing.preparing import prepare
+from erpflow.workflow import steps
+from erpflow.workflow.plan import plan_study
+
+REPOSITORY = Path(__file__).parents[1]
+CHANNELS = ["Fp1", "Fp2", "F3", "F4", "C3", "Cz", "C4", "P7", "Pz", "P8", "O1", "O2"]
+PLANTED = {"a": 10.0, "b": 4.0}  # µV at Pz, flat from 0.25 to 0.45 s
+FORMATS = {".vhdr": "brainvision", ".edf": "edf", ".bdf": "bdf", ".set": "eeglab"}
+
+
+def planted_signal(channels=CHANNELS, rate=250, seconds=64, seed=0, noise=1.0):
+    """(channels, samples) in µV, and the events: a and b in turn, every 2 s."""
+    rng = np.random.default_rng(seed)
+    time = np.arange(round(seconds * rate)) / rate
+    data = rng.normal(0, noise, (len(channels), len(time)))
+    events = [(float(onset), "ab"[n % 2]) for n, onset in enumerate(range(2, seconds - 2, 2))]
+    for onset, name in events if "Pz" in channels else []:
+        shape = np.interp(time - onset, [0.15, 0.25, 0.45, 0.55], [0, 1, 1, 0])
+        data[channels.index("Pz")] += PLANTED[name] * shape
+    return data, pd.DataFrame(events, columns=["onset", "trial_type"]).assign(duration=0)
+
+
+def write_run(
+    root, subject="01", *, session=None, run=None, channels=CHANNELS, rate=250, extension=".vhdr",
+    data=None, events=None, types=None, bad=(), task="test", **signal,
+):  # fmt: skip
+    """Write one run, and return the path of its files up to the last underscore."""
+    if data is None:
+        data, planted = planted_signal(channels, rate, **signal)
+        events = planted if events is None else events
+    folder = Path(root, f"sub-{subject}", f"ses-{session}" if session else "", "eeg")
+    folder.mkdir(parents=True, exist_ok=True)
+    entities = {"sub": subject, "ses": session, "task": task, "run": run}
+    stem = folder / "_".join(f"{key}-{label}" for key, label in entities.items() if label)
+    raw = mne.io.RawArray(data * 1e-6, mne.create_info(channels, rate, "eeg"), verbose="error")
+    raw.export(f"{stem}_eeg{extension}", FORMATS[extension], overwrite=True, verbose="error")
+    events.to_csv(f"{stem}_events.tsv", sep="\t", index=False, na_rep="n/a")
+    rows = {
+        "name": channels,
+        "type": [(types or {}).get(name, "EEG") for name in channels],
+        "units": "µV",
+        "status": ["bad" if name in bad else "good" for name in channels],
+    }
+    pd.DataFrame(rows).to_csv(f"{stem}_channels.tsv", sep="\t", index=False)
+    Path(f"{stem}_eeg.json").write_text(json.dumps({"TaskName": task, "SamplingFrequency": rate}))
+    return stem
+
+
+def write_study(folder, **changes):
+    """A study of `folder`/bids. A change to a section is merged into it."""
+    study = {
+        "name": "test",
+        "dataset": {"root": "bids"},
+        "preprocess": {"reference": "none", "band": [0.01, 40]},
+        "ocular": {"method": "none"},
+        "epochs": {"conditions": {"a": {"trial_type": "a"}, "b": {"trial_type": "b"}}},
+        "components": {"P3": {"window": [0.3, 0.4], "channels": ["Pz"]}},
+    }
+    for key, value in changes.items():
+        study[key] = study.get(key, {}) | value if isinstance(value, dict) else value
+    path = Path(folder, "study.yaml")
+    path.write_text(yaml.safe_dump(study, sort_keys=False, allow_unicode=True), "utf-8")
+    return path
+
+
+def erpflow(*arguments, cwd=None, succeeds=True):
+    """Run the command as a user would, and return all that it printed."""
+    command = [sys.executable, "-m", "erpflow", *map(str, arguments)]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    output = done.stdout + done.stderr
+    assert (done.returncode == 0) == succeeds, output
+    assert "Traceback" not in output
+    return output
+
+
+def run_study(study, *arguments, results=None):
+    """Run the workflow, and return the study's folder of results."""
+    results = results or Path(study).parent / "results"
+    erpflow("run", study, "--results", results, "--cores", 2, *arguments)
+    return results / plan_study(Path(study)).paths.folder
+
+
+def table(results, name):
+    path = results / "tables" / f"{name}.tsv"
+    labels = dict.fromkeys(["subject", "session", "run", "condition"], str)
+    return pd.read_csv(path, sep="\t", dtype=labels, keep_default_na=False, na_values="n/a")
+
+
+def prepared(study, session=0):
+    """The first step alone, in this process: the recording and its record."""
+    plan = plan_study(study)
+    settings = steps.prepare(plan, plan.survey.sessions[session])
+    return prepare([Source(**source) for source in settings["sources"]], **settings["settings"])
+
+
+def modification_times(folder):
+    return {
+        str(path.relative_to(folder)): path.stat().st_mtime_ns
+        for path in Path(folder).rglob("*")
+        if ".snakemake" not in path.parts and path.is_file()
+    }

@@ -1,0 +1,4 @@
+# Snakemake reads this by itself.
+keep-going: true        # one unreadable recording lets the others finish
+rerun-incomplete: true  # redo what a killed job left behind
+scheduler: greedy       # the jobs are many and short, and need no solver

@@ -1,0 +1,38 @@
+rule cut:
+    """Number the trials and cut their epochs."""
+    input:
+        studies.simulated("events.tsv"),
+        recording=SESSION.recording("filtered"),
+        record=SESSION.record("prepare"),
+    output:
+        epochs=SESSION.epochs("cut"),
+        trials=SESSION.table("cut"),
+    log:
+        SESSION.log("cut"),
+    threads: 1
+    resources:
+        mem_mb=studies.memory(1),
+    params:
+        step=studies.params("cut"),
+    script:
+        "../scripts/cut.py"
+
+
+rule clean:
+    """Remove the chosen eye components, subtract the baseline and reject."""
+    input:
+        epochs=SESSION.epochs("cut"),
+        trials=SESSION.table("cut"),
+        ica=studies.when("ica", SESSION.ica("ocular")),
+    output:
+        epochs=SESSION.epochs("clean"),
+        trials=SESSION.table("clean"),
+    log:
+        SESSION.log("clean"),
+    threads: 1
+    resources:
+        mem_mb=studies.memory(2),
+    params:
+        step=studies.params("clean"),
+    script:
+        "../scripts/clean.py"

@@ -1,0 +1,34 @@
+rule prepare:
+    """Read a session's runs in blocks, lower the rate, repair bad channels and re-reference."""
+    input:
+        studies.simulated("eeg.vhdr", "eeg.eeg"),
+    output:
+        recording=SESSION.recording("referenced"),
+        record=SESSION.record("prepare"),
+    log:
+        SESSION.log("prepare"),
+    threads: 1
+    resources:
+        mem_mb=studies.memory(1.2),
+    params:
+        step=studies.params("prepare"),
+    script:
+        "../scripts/prepare.py"
+
+
+rule band_pass:
+    """Filter each continuous stretch forward and backward."""
+    input:
+        recording=SESSION.recording("referenced"),
+        record=SESSION.record("prepare"),
+    output:
+        SESSION.recording("filtered"),
+    log:
+        SESSION.log("band_pass"),
+    threads: 1
+    resources:
+        mem_mb=studies.memory(1.2),
+    params:
+        step=studies.params("band_pass"),
+    script:
+        "../scripts/band_pass.py"

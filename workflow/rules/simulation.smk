@@ -1,0 +1,42 @@
+rule simulate:
+    """Write one simulated participant as BIDS, and the planted truth."""
+    output:
+        [
+            STUDY.simulated_run("{subject}", "{task}", ending)
+            for ending in (
+                "eeg.vhdr",
+                "eeg.vmrk",
+                "eeg.eeg",
+                "eeg.json",
+                "channels.tsv",
+                "events.tsv",
+            )
+        ],
+        [STUDY.simulated_truth("{subject}", "{task}", ending) for ending in (".tsv", ".json")],
+    log:
+        STUDY.log("simulate_sub-{subject}_task-{task}"),
+    threads: 1
+    resources:
+        mem_mb=studies.memory(3.5),
+    params:
+        step=studies.params("simulate"),
+    script:
+        "../scripts/simulate.py"
+
+
+rule describe_simulation:
+    """Write the top-level files of the simulated data set."""
+    output:
+        [
+            STUDY.simulated(name)
+            for name in ("dataset_description.json", "participants.tsv", "README")
+        ],
+    log:
+        STUDY.log("describe_simulation"),
+    threads: 1
+    resources:
+        mem_mb=500,
+    params:
+        step=studies.params("describe_simulation"),
+    script:
+        "../scripts/describe_simulation.py"

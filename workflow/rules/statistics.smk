@@ -1,0 +1,15 @@
+rule run_tests:
+    """Run the group tests."""
+    input:
+        scores=STUDY.table("scores"),
+    output:
+        STUDY.table_files("statistics"),
+    log:
+        STUDY.log("run_tests"),
+    threads: 1
+    resources:
+        mem_mb=1000,
+    params:
+        step=studies.params("run_tests"),
+    script:
+        "../scripts/run_tests.py"

@@ -1,0 +1,11 @@
+from erpflow.epochs.store import read_clean_epochs
+from erpflow.measures.amplitudes import with_amplitudes
+from erpflow.study.model import Component
+from erpflow.tables.files import read_table, write_table
+from erpflow.workflow.job import job
+
+with job(snakemake) as settings:
+    components = {name: Component(**own) for name, own in settings["components"].items()}
+    epochs = read_clean_epochs(snakemake.input.epochs)
+    trials = with_amplitudes(read_table(snakemake.input.trials, "placed"), epochs, components)
+    write_table(snakemake.output.trials, "trials", trials, **settings["who"])

@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from erpflow.tables.files import publish_table, read_tables
+from erpflow.workflow.job import job
+
+with job(snakemake) as settings:
+    table = Path(snakemake.output[0])
+    publish_table(
+        table, table.stem, read_tables(snakemake.input, table.stem), settings["simulated"]
+    )

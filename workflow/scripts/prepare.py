@@ -1,0 +1,10 @@
+from erpflow.preprocessing.loading import Source
+from erpflow.preprocessing.preparing import prepare
+from erpflow.textfiles import write_json
+from erpflow.workflow.job import job
+
+with job(snakemake) as settings:
+    sources = [Source(**source) for source in settings["sources"]]
+    raw, record = prepare(sources, **settings["settings"])
+    raw.save(snakemake.output.recording, overwrite=True)
+    write_json(snakemake.output.record, record)
