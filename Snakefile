@@ -1,7 +1,6 @@
 # erpflow: from BIDS EEG recordings to a report. config/README.md says how to run your own.
 
 from erpflow.paths import SessionPaths, StudyPaths
-from erpflow.workflow.job import take_failures
 from erpflow.workflow.launching import adapt_script_jobs
 from erpflow.workflow.studies import Studies
 
@@ -44,7 +43,7 @@ rule all:
 
 
 onstart:
-    take_failures()
+    studies.start()
 
 
 onsuccess:

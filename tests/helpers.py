@@ -64,7 +64,7 @@ def write_study(folder, **changes):
     study = {
         "name": "test",
         "dataset": {"root": "bids"},
-        "preprocess": {"reference": "none", "band": [0.01, 40]},
+        "preprocess": {"reference": "none", "band": [0.01, 40], "padding": "mirror"},
         "ocular": {"method": "none"},
         "epochs": {"conditions": {"a": {"trial_type": "a"}, "b": {"trial_type": "b"}}},
         "components": {"P3": {"window": [0.3, 0.4], "channels": ["Pz"]}},

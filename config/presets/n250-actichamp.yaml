@@ -5,6 +5,7 @@ preprocess:
   reference: average
   band: [2, 40]  # this lower edge halves an N250; erpflow's default is 0.1
   order: 3
+  padding: mirror
 ocular:
   method: zscore
   threshold: 2

@@ -23,8 +23,8 @@ class StudyPaths:
 
     @classmethod
     def named(cls, name: str) -> "StudyPaths":
-        # Snakemake would take braces in a path for wildcards.
-        return cls(name.replace("{", "(").replace("}", ")"))
+        # Snakemake would take {this} in a path for a wildcard, and <this> for a variable.
+        return cls(name.translate(str.maketrans("{}<>", "()()")))
 
     def session(self, subject: str, session: str | None, task: str) -> "SessionPaths":
         name = session_name(subject, session)
@@ -52,6 +52,10 @@ class StudyPaths:
 
     def simulated_truth(self, subject: str, task: str, extension: str) -> str:
         return f"{self.folder}/sourcedata/truth/sub-{subject}_task-{task}_truth{extension}"
+
+    @property
+    def lock(self) -> Path:
+        return Path(".snakemake", "erpflow-locks", self.folder)
 
     @property
     def description(self) -> str:

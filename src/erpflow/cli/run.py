@@ -43,10 +43,9 @@ def run_workflow(study: Path, results: Path, n_cores: int, until: str, extra: li
     studies = Studies(config)  # so that a mistake stops here, before a folder is made
     studies.results.mkdir(parents=True, exist_ok=True)
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(BUNDLE / "Snakefile")]
-    command += [
-        "--config",
-        *(f"{key}={json.dumps(own, ensure_ascii=False)}" for key, own in config.items()),
-    ]
+    command += ["--workflow-profile", str(BUNDLE / "workflow" / "profiles" / "default")]
+    listed = json.dumps(config["studies"], ensure_ascii=False)
+    command += ["--config", f"studies={listed}", f"results={studies.results}/", f"until={until}"]
     command += ["--cores", str(n_cores), *extra]
     if extra:  # whoever speaks to Snakemake gets its own answers
         return subprocess.run(command, cwd=studies.results).returncode

@@ -75,7 +75,7 @@ def _waves(
 
 
 def _maps(figures: Gallery, averages: Averages, component: dict[str, Any], title: str) -> None:
-    averages = {name: average for name, average in averages.items() if can_map(average.info)}
+    averages = {name: own for name, own in averages.items() if can_map(own.info, own.data[:, 0])}
     if not averages:
         return
     values = [

@@ -49,6 +49,7 @@ def grand_averages(sessions: Iterable[tuple[str | None, list[mne.Evoked]]]) -> l
             name = comment(average.comment, session and f"ses-{session}")
             sums[name] += np.nan_to_num(average.data)
             counts[name] += np.isfinite(average.data[:, :1])
+    first.info["bads"] = []  # a channel that nobody has is NaN
     return [
         _evoked(sums[name] / np.where(n, n, np.nan), first.info, first.tmin, name, int(n.max()))
         for name, n in counts.items()
@@ -56,6 +57,4 @@ def grand_averages(sessions: Iterable[tuple[str | None, list[mne.Evoked]]]) -> l
 
 
 def _evoked(waves: Floats, info: mne.Info, start: float, name: str, count: int) -> mne.Evoked:
-    evoked = mne.EvokedArray(waves, info, start, name, count, verbose="error")
-    evoked.info["bads"] = [info.ch_names[n] for n in np.flatnonzero(np.isnan(waves[:, 0]))]
-    return evoked
+    return mne.EvokedArray(waves, info, start, name, count, verbose="error")

@@ -10,28 +10,35 @@ from erpflow.preprocessing.timeline import Timeline
 PAD_PERIODS = 3  # of the lower edge: the filter has settled by then
 
 
-def band_pass(data: Floats, timeline: Timeline, band: tuple[float, float], order: int) -> None:
-    """Filter (channels, samples) in place, each continuous stretch alone, and zero the rest."""
+def band_pass(
+    data: Floats, timeline: Timeline, band: tuple[float, float], order: int, padding: str = "mirror"
+) -> None:
+    """Filter (channels, samples) in place, each continuous stretch alone, and zero the rest.
+
+    A mirror image keeps the signal's level at the ends. SciPy's padding pivots on the last
+    sample, which turns that sample's noise into a step for the high-pass to ring on.
+    """
     sections = butter(order, band, "bandpass", fs=timeline.rate, output="sos")
-    pad = round(PAD_PERIODS * timeline.rate / band[0])
+    if padding == "mirror":
+        kind, pad = "even", round(PAD_PERIODS * timeline.rate / band[0])
+    else:
+        kind, pad = "odd", 3 * (2 * len(sections) + 1)
     done = 0
     for start, stop in timeline.continuous_stretches():
         data[:, done:start] = 0
         for signal in data[:, start:stop]:
-            # A mirror image keeps the level at the ends. SciPy's default pivots on the last
-            # sample, which turns that sample's noise into a step for the high-pass to ring on.
             signal[:] = sosfiltfilt(
-                sections, _without_trend(signal), padtype="even", padlen=min(pad, len(signal) - 1)
+                sections, _without_trend(signal), padtype=kind, padlen=min(pad, len(signal) - 1)
             )
         done = stop
     data[:, done:] = 0
 
 
 def filtered(
-    raw: mne.io.BaseRaw, timeline: Timeline, *, band: tuple[float, float], order: int
+    raw: mne.io.BaseRaw, timeline: Timeline, *, band: tuple[float, float], order: int, padding: str
 ) -> mne.io.RawArray:
     data = raw.get_data()
-    band_pass(data, timeline, band, order)
+    band_pass(data, timeline, band, order, padding)
     result = mne.io.RawArray(data, raw.info, verbose="error")
     with result.info._unlock():  # MNE has no public way to state a filter that it did not run
         result.info["highpass"], result.info["lowpass"] = map(float, band)

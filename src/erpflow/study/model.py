@@ -106,6 +106,9 @@ class Preprocess(Settings):
     """Edges in Hz of the Butterworth band-pass, which runs forward and backward."""
     order: int = Field(default=3, ge=1, le=10)
     """The filter's order in each direction."""
+    padding: Literal["scipy", "mirror"] = "scipy"
+    """How the filter meets a recording's ends and breaks. `scipy` gives the numbers of a plain
+    SciPy script; `mirror` halves the error of trials within a few seconds of them."""
     resample: Annotated[
         Literal["auto", "none"] | PositiveFloat, expecting("auto, none, or a rate in Hz")
     ] = "auto"

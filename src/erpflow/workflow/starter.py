@@ -110,7 +110,8 @@ def _condition_column(survey: Survey) -> tuple[str, Counter[str]]:
             if not _NOT_STIMULI.search(own) and count > 1
         ]
         worded = any(re.search(r"[^\W\d]{2}", own) for own in stimuli)
-        return 2 <= len(stimuli) <= MOST_CONDITIONS, name == "trial_type", bool(stimuli), worded
+        few = 1 <= len(stimuli) <= MOST_CONDITIONS
+        return few, worded and len(stimuli) > 1, name == "trial_type", len(stimuli) > 1
 
     best = max(columns, key=merit)
     return best, columns[best]
@@ -125,6 +126,7 @@ def _processing(study: Study, n_eeg: int, rate: float, commented: bool) -> Itera
     yield "preprocess:"
     yield f"  reference: {'none' if few else 'average'}  # average, none, or a list of channels"
     yield f"  band: [{low:g}, {high:g}]  # Hz"
+    yield "  padding: mirror  # spares the trials near a recording's ends"
     yield "ocular:"
     yield (
         "  method: none  # too few channels for ICA"

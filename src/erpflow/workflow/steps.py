@@ -92,7 +92,7 @@ def prepare(plan: Plan, session: Session) -> Params:
 
 
 def band_pass(plan: Plan, session: Session) -> Params:
-    return _only(plan.study.preprocess, "band", "order")
+    return _only(plan.study.preprocess, "band", "order", "padding")
 
 
 def cut(plan: Plan, session: Session) -> Params:

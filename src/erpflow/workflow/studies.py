@@ -11,6 +11,7 @@ from erpflow.paths import SessionPaths
 from erpflow.workflow import steps
 from erpflow.workflow.fingerprints import code_fingerprint
 from erpflow.workflow.job import take_failures
+from erpflow.workflow.locking import lock_results
 from erpflow.workflow.plan import Plan, plan_study
 from erpflow.workflow.stages import STAGES, targets
 
@@ -99,6 +100,14 @@ class Studies:
             return JOB_BASE_MB + round(copies * samples * 8 / 1e6)
 
         return lookup
+
+    def start(self) -> None:
+        try:
+            for plan in self.plans.values():
+                lock_results(plan.paths)
+        except UserError as error:
+            sys.exit(error.for_terminal())
+        take_failures()
 
     def print_outcome(self) -> None:
         for plan in self.plans.values():
