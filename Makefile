@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 VENV := .venv/bin/python
 INSTALL := $(VENV) -m pip install --quiet --constraint envs/pinned.txt
-BUILD := pyproject.toml setup.py envs/pinned.txt $(wildcard src/erpflow/averaging/*.pyx src/erpflow/averaging/*.h)
+BUILD := pyproject.toml setup.py envs/pinned.txt $(wildcard $(addprefix src/erpflow/averaging/*.,pyx pxi h))
 
 .PHONY: run test lint docs
 

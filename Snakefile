@@ -1,6 +1,6 @@
 # erpflow: from BIDS EEG recordings to a report. config/README.md says how to run your own.
 
-from erpflow.paths import SessionPaths, StudyPaths
+from erpflow.paths import ExperimentPaths, SessionPaths, StudyPaths
 from erpflow.workflow.launching import adapt_script_jobs
 from erpflow.workflow.studies import Studies
 
@@ -11,7 +11,7 @@ if "studies" not in config:
 
 studies = Studies.or_exit(config)
 adapt_script_jobs(fork=not workflow.remote_exec, draws=studies.until == "report")
-STUDY, SESSION = StudyPaths(), SessionPaths()
+STUDY, SESSION, EXPERIMENT = StudyPaths(), SessionPaths(), ExperimentPaths()
 
 
 # Snakemake's record of what ran then stays with the results, wherever it is started from.
@@ -34,6 +34,7 @@ include: "workflow/rules/measures.smk"
 include: "workflow/rules/changepoints.smk"
 include: "workflow/rules/statistics.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/experiments.smk"
 
 
 rule all:

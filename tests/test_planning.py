@@ -152,3 +152,9 @@ def test_loading_the_snakefile_imports_nothing_heavy(tmp_path):
     command = [sys.executable, "-c", script, tmp_path]
     done = subprocess.run(command, cwd=REPOSITORY, capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "{'erpflow'}"
+
+
+def test_a_value_that_nearly_matches_a_condition_is_pointed_out(folder):
+    path = next(folder.rglob("*events.tsv"))
+    path.write_text(path.read_text().replace("\ta\t", "\tA.\t", 1))
+    assert "'A.' in 1 event, which does not match 'a'" in plan_study(write_study(folder)).notes[0]

@@ -89,6 +89,11 @@ def test_encodings_and_line_ends(tmp_path, encoding):
     assert load(tmp_path, text, encoding).name == "visagé"
 
 
+def test_an_encoding_that_cannot_be_known_is_refused(tmp_path):
+    with pytest.raises(UserError, match="line 1: the text's encoding is unknown"):
+        load(tmp_path, LEAST.replace("name: x", "name: лица"), "cp1251")
+
+
 def test_the_resolved_study_reads_back_the_same(tmp_path):
     study = load_study(REPOSITORY / "config/studies/face-learning.yaml").study
     again = load(tmp_path, resolved_text(study, tmp_path))

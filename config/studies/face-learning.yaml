@@ -12,8 +12,11 @@ epochs:
     own: {trial_type: own}
     other: {trial_type: other}
   require: {correct: 1}
+contrasts:
+  learned: {weights: {joe: 1, other: -1}}
 average:
   methods: [mean, corwacfm]
+  bootstrap: 50  # enough for a sample; the default is 200
 changepoints:
   - {component: N250, condition: joe, methods: [segmented]}
 statistics:

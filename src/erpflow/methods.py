@@ -60,7 +60,12 @@ AVERAGES = Family(
     "erpflow.averaging",
     {
         "mean": "plain:mean",
+        "median": "plain:median",
+        "trimmed": "plain:trimmed",
+        "robust": "robust:robust",
+        "wacfm": "wacfm:wacfm",
         "corwacfm": "corwacfm:corwacfm",
+        "scheme5": "scheme5:scheme5",
     },
 )
 

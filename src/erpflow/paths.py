@@ -111,3 +111,19 @@ class SessionPaths:
     @property
     def averages(self) -> str:
         return self._file("clean", "ave.fif")
+
+
+@dataclass(frozen=True)
+class ExperimentPaths:
+    name: str = "{experiment}"
+
+    @property
+    def tables(self) -> str:
+        return f"experiments/{self.name}/tables"
+
+    @property
+    def figures(self) -> str:
+        return f"experiments/{self.name}/figures"
+
+    def log(self, step: str) -> str:
+        return f"experiments/{self.name}/logs/{step}.log"

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,16 +19,25 @@ def read_text(path: Path) -> str:
         content = path.read_bytes()
     except OSError as error:
         raise UserError(unreadable(path, error)) from None
-    try:
-        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            text = content.decode("utf-16")
-        else:
-            text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16", "replace") if utf16 else decode_western(content, path)
     if "\0" in text:
         raise UserError(f"{path}: this is not plain text. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def decode_western(content: bytes, path: Path) -> str:
+    """UTF-8, with any other byte read as Windows-1252."""
+    text = content.decode("utf-8-sig", "surrogateescape")
+    # Western words have an accent here and there. Runs of such bytes are another alphabet.
+    if foreign := re.search(r"[\udc80-\udcff]{3}", text):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise UserError(f"{path}, line {line}: the text's encoding is unknown. Save it as UTF-8.")
+    return re.sub(
+        r"[\udc80-\udcff]",
+        lambda byte: bytes([ord(byte[0]) % 256]).decode("cp1252", "replace"),
+        text,
+    )
 
 
 def unreadable(path: Path, error: OSError) -> str:

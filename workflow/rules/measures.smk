@@ -5,6 +5,7 @@ rule amplitudes:
         trials=SESSION.table("clean"),
     output:
         trials=SESSION.table("trials"),
+        channels=SESSION.table("trial_channels"),
     log:
         SESSION.log("amplitudes"),
     threads: 1
@@ -102,3 +103,20 @@ rule grand_average:
         step=studies.params("grand_average"),
     script:
         "../scripts/grand_average.py"
+
+
+rule gather_trial_channels:
+    """Every session's trials, channel by channel."""
+    input:
+        studies.each(lambda own: own.table("trial_channels")),
+    output:
+        STUDY.table_files("trial_channels"),
+    log:
+        STUDY.log("gather_trial_channels"),
+    threads: 1
+    resources:
+        mem_mb=1000,
+    params:
+        step=studies.params("gather"),
+    script:
+        "../scripts/gather.py"

@@ -1,5 +1,5 @@
 from erpflow.epochs.store import read_clean_epochs
-from erpflow.measures.amplitudes import with_amplitudes
+from erpflow.measures.amplitudes import by_channel, with_amplitudes
 from erpflow.study.model import Component
 from erpflow.tables.files import read_table, write_table
 from erpflow.workflow.job import job
@@ -9,3 +9,5 @@ with job(snakemake) as settings:
     epochs = read_clean_epochs(snakemake.input.epochs)
     trials = with_amplitudes(read_table(snakemake.input.trials, "placed"), epochs, components)
     write_table(snakemake.output.trials, "trials", trials, **settings["who"])
+    rows = by_channel(trials, epochs, components) if settings["per_channel"] else []
+    write_table(snakemake.output.channels, "trial_channels", rows, **settings["who"])

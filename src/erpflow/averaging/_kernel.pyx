@@ -6,7 +6,7 @@ Epochs are rows, padded with zeros to a multiple of `PADDING`; `n_times` of each
 iteration reads each epoch once: it is weighed and added to the next estimate while in the cache.
 """
 
-from libc.math cimport pow, sqrt
+from libc.math cimport fabs, log, pow, sqrt
 from libc.string cimport memset
 
 cdef extern from "_rows.h" nogil:
@@ -19,9 +19,18 @@ cdef extern from "_rows.h" nogil:
         double (*squared)(const double*, const double*, Py_ssize_t) noexcept nogil
         double (*beyond)(const double*, const double*, double, Py_ssize_t) noexcept nogil
         void (*add)(double*, const double*, double, Py_ssize_t) noexcept nogil
+        void (*despike)(
+            const double*, const double*, Py_ssize_t, double*, double*, double*
+        ) noexcept nogil
+        void (*weigh)(
+            const double*, const double*, const double*, const double*, const double*, double,
+            double, Py_ssize_t, double*, double*, double*
+        ) noexcept nogil
+        void (*medians)(const double*, Py_ssize_t, Py_ssize_t, double*) noexcept nogil
     const row_loops* choose_loops(int width)
 
 PADDING = LANES
+cdef double LEAST_LOSS = 1e-20
 cdef const row_loops* loops = choose_loops(LANES)
 
 
@@ -46,6 +55,11 @@ cdef inline double spread(const double* x, Py_ssize_t n, double* mean) noexcept 
     loops.moments(x, x[0], n, &total, &squares)
     mean[0] = x[0] + total / n
     return sqrt(max(squares - total * total / n, 0))
+
+
+def medians(const double[:, ::1] x, double[::1] out):
+    with nogil:
+        loops.medians(&x[0, 0], x.shape[0], x.shape[1], &out[0])
 
 
 def corwacfm(
@@ -130,6 +144,64 @@ def corwacfm(
     return converged or unit == 0
 
 
+def wacfm(
+    const double[:, ::1] x,
+    Py_ssize_t n_times,
+    double[::1] v,
+    double[::1] w,
+    double[::1] total,
+    double[::1] raw,
+    double m,
+    bint square,
+    double epsilon,
+    double tolerance,
+    int most_passes,
+):
+    """Iterate from the estimate in `v`. Leave the result in `v` and its weights in `w`.
+
+    The loss is the square, or else what lies beyond `epsilon`. `total` and `raw` are to work in.
+    """
+    cdef Py_ssize_t n = x.shape[0], width = x.shape[1], i, t
+    cdef double loss, weight, raw_sum, powers, moved, unit = 0, exponent = 1 / (1 - m)
+    cdef bint converged = False
+    cdef int n_pass
+
+    with nogil:
+        for i in range(n):
+            unit += loops.squared(&x[i, 0], &v[0], width) / n
+        if not square:
+            unit = sqrt(unit * n_times)
+
+        for n_pass in range(most_passes if unit > 0 else 0):
+            memset(&total[0], 0, width * sizeof(double))
+            raw_sum, powers = 0, 0
+            for i in range(n):
+                if square:
+                    loss = loops.squared(&x[i, 0], &v[0], width)
+                else:
+                    loss = loops.beyond(&x[i, 0], &v[0], epsilon, width)
+                # Epochs with no loss share all the weight; the floor keeps that finite.
+                raw[i] = raised(max(loss / unit, LEAST_LOSS), exponent)
+                weight = raised(raw[i], m)
+                raw_sum += raw[i]
+                powers += weight
+                loops.add(&total[0], &x[i, 0], weight, width)
+            for t in range(n_times):
+                v[t] = total[t] / powers
+
+            moved = 0
+            for i in range(n):
+                weight = raw[i] / raw_sum
+                moved += (weight - w[i]) * (weight - w[i])
+                w[i] = weight
+            if sqrt(moved) <= tolerance:
+                converged = True
+                break
+
+        weighted_sum(x, w, m, v)
+    return converged or unit == 0
+
+
 cdef void weighted_sum(
     const double[:, ::1] x, double[::1] w, double exponent, double[::1] v
 ) noexcept nogil:
@@ -144,3 +216,6 @@ cdef void weighted_sum(
     for i in range(x.shape[0]):
         w[i] /= powers
         loops.add(&v[0], &x[i, 0], w[i], x.shape[1])
+
+
+include "_robust.pxi"

@@ -3,6 +3,7 @@
  * Rows are padded with zeros to a multiple of LANES. Every build sums in the same LANES
  * interleaved partial sums, so all of them give the same bits.
  */
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -21,29 +22,75 @@ typedef struct {
     double (*beyond)(const double *x, const double *v, double epsilon, ptrdiff_t n);
     /* total += weight * x */
     void (*add)(double *total, const double *x, double weight, ptrdiff_t n);
+    /* With r = x - v and m its running median of three: r, r - m, and the running sum of m²
+     * from 0. `residual` has room for one more value on each side; nothing is padded. */
+    void (*despike)(const double *x, const double *v, ptrdiff_t n, double *residual,
+                    double *spikes, double *running);
+    /* w = 1 / (base + ((ahead - behind) scales)^3 + (spikes spike_scale)^4); add w x to `total`
+     * and w to `weights`. */
+    void (*weigh)(const double *x, const double *behind, const double *ahead, const double *scales,
+                  const double *spikes, double spike_scale, double base, ptrdiff_t n, double *w,
+                  double *total, double *weights);
+    /* The median of each column of `rows` padded rows. */
+    void (*medians)(const double *x, ptrdiff_t rows, ptrdiff_t width, double *out);
 } row_loops;
+
+/* The search for one column's median: it lies among the values from `low` to `high`. */
+typedef struct {
+    double low, high, median;
+    ptrdiff_t under_low, up_to_high;
+    int found;
+} search;
+
+/* Narrow a search, given how many values are at or below the last pivot and the two next to it.
+ * Returns the next pivot, interpolated between the counts. */
+static inline double narrow(search *s, ptrdiff_t rows, ptrdiff_t count, double below, double above) {
+    ptrdiff_t wanted = (rows + 1) / 2;
+    if (s->found) return s->median;
+    if (count == wanted) {
+        s->found = 1;
+        return s->median = rows % 2 ? below : (below + above) / 2;
+    }
+    if (count < wanted) s->low = above, s->under_low = count;
+    else s->high = below, s->up_to_high = count;
+    if (!(s->low < s->high)) {
+        s->found = 1;
+        return s->median = s->low;
+    }
+    double share = (wanted - s->under_low - 0.5) / (s->up_to_high - s->under_low - 1);
+    double pivot = s->low + share * (s->high - s->low);
+    return pivot < s->high ? pivot : s->low;
+}
 
 #define WIDTH 2
 #define NAME(name) name##_baseline
 #define TARGET
+#define MAX_WHERE(where, a, b) SELECT((where) & ((b) > (a)), b, a)
+#define MIN_WHERE(where, a, b) SELECT((where) & ((b) < (a)), b, a)
 #include "_rows_body.h"
 
 #if defined(__x86_64__)
+#include <immintrin.h>
+
 #define WIDTH 4
 #define NAME(name) name##_avx2
 #define TARGET __attribute__((target("avx2")))
+#define MAX_WHERE(where, a, b) _mm256_max_pd(a, SELECT(where, b, -ENDLESS))
+#define MIN_WHERE(where, a, b) _mm256_min_pd(a, SELECT(where, b, ENDLESS))
 #include "_rows_body.h"
 
 #define WIDTH 8
 #define NAME(name) name##_avx512
-#define TARGET __attribute__((target("avx512f")))
+#define TARGET __attribute__((target("avx512f,avx512dq")))
+#define MAX_WHERE(where, a, b) _mm512_max_pd(a, SELECT(where, b, -ENDLESS))
+#define MIN_WHERE(where, a, b) _mm512_min_pd(a, SELECT(where, b, ENDLESS))
 #include "_rows_body.h"
 #endif
 
 /* The loops for the widest vectors that this processor has, up to `width` doubles. */
 static const row_loops *choose_loops(int width) {
 #if defined(__x86_64__)
-    if (width >= 8 && __builtin_cpu_supports("avx512f")) return &loops_avx512;
+    if (width >= 8 && __builtin_cpu_supports("avx512dq")) return &loops_avx512;
     if (width >= 4 && __builtin_cpu_supports("avx2")) return &loops_avx2;
 #endif
     (void)width;

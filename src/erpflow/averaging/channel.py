@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erpflow.arrays import Floats
-from erpflow.averaging._kernel import PADDING
+from erpflow.averaging._kernel import PADDING, medians
 
 TOLERANCE = 1e-5
 MOST_PASSES = 1000
@@ -34,11 +34,14 @@ def padded(rows: Floats) -> Floats:
     return copy
 
 
-def median_wave(epochs: Floats) -> Floats:
-    """As np.median over epochs, and several times as fast: NumPy vectorises a single partition."""
-    middle = len(epochs) // 2
-    by_time = epochs.T.copy()
-    by_time.partition(middle)
-    if len(epochs) % 2:
-        return by_time[:, middle]
-    return (by_time[:, :middle].max(axis=1) + by_time[:, middle]) / 2
+def median_wave(rows: Floats) -> Floats:
+    """np.median over `padded` epochs, several times as fast."""
+    wave = np.empty(rows.shape[1])
+    medians(rows, wave)
+    return wave
+
+
+def middle(values: Floats) -> float:
+    """np.median of a vector, without its overhead."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

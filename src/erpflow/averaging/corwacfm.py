@@ -41,7 +41,7 @@ def corwacfm(
     thesis = variant == "thesis"
     n_epochs, n_times = epochs.shape
     rows = padded(epochs)
-    wave = padded((rows.mean(axis=0) if thesis else median_wave(rows))[:n_times])
+    wave = rows.mean(axis=0) if thesis else median_wave(rows)
     weights = equal_weights(epochs)
     by_time, by_epoch = np.zeros((2, len(wave))), np.zeros((2, n_epochs))
     settings = m, c, delta_uv / MICROVOLTS, thesis, TOLERANCE, MOST_PASSES

@@ -1,6 +1,7 @@
 """Parse the command line. Each command is a module with `add_arguments` and `execute`."""
 
 import argparse
+import io
 import sys
 from importlib import import_module
 
@@ -22,6 +23,8 @@ def main(arguments: list[str] | None = None) -> int:
         module.add_arguments(command)
         command.set_defaults(execute=module.execute, passed_on=arguments[len(own) + 1 :])
     options = parser.parse_args(own)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal without Unicode
     try:
         return options.execute(options)
     except UserError as error:

@@ -1,11 +1,14 @@
 """Count a study's trials before any work, and find the conditions that nobody has."""
 
-from collections import Counter
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from erpflow.epochs.selection import TrialRules, select_trials, why_nothing_matches
 from erpflow.errors import UserError, counted, listing
-from erpflow.recordings.events import Selector
+from erpflow.recordings.events import Selector, meaning
 from erpflow.recordings.survey import Survey
 from erpflow.study.yamltext import Key
 
@@ -19,7 +22,7 @@ class Census:
 
 
 def take_census(survey: Survey, rules: TrialRules) -> Census:
-    census = Census({}, {}, list(_unmatched(survey, rules)), [])
+    census = Census({}, {}, list(_unmatched(survey, rules)), list(_near_misses(survey, rules)))
     for session in survey.sessions:
         try:
             trials = [trial for run in session.runs for trial in select_trials(run.events, rules)]
@@ -54,3 +57,25 @@ def _unmatched(survey: Survey, rules: TrialRules) -> list[tuple[Key, str]]:
         for key, selector in selectors.items()
         if selector and (message := why_nothing_matches(selector, runs))
     ]
+
+
+def _near_misses(survey: Survey, rules: TrialRules) -> Iterator[str]:
+    """Values that are of no condition, but would be with other letter case or punctuation."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
+
+    wanted: dict[str, list[str]] = defaultdict(list)
+    for selector in rules.conditions.values():
+        for column, values in selector.items():
+            wanted[column] += values
+    for column, values in wanted.items():
+        known = set(map(meaning, values))
+        worded = {bare(value): value for value in values if isinstance(meaning(value), str)}
+        cells = Counter(cell for run in survey.runs for cell in run.events.table.cells(column))
+        for cell, count in cells.items():
+            if meaning(cell) not in known and bare(cell) in worded:
+                yield (
+                    f"{column} is '{cell}' in {counted(count, 'event')}, which does not match "
+                    f"'{worded[bare(cell)]}'. If it should, list both in the condition."
+                )

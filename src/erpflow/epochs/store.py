@@ -1,5 +1,6 @@
 """Epochs as MNE holds them, and as the measures need them."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import pandas as pd
 
 from erpflow.arrays import Floats, Ints, Mask
 
+Rejections = list[dict[str, str]]  # for each epoch, its rejected channels and why
+
 
 def make_epochs(
     data: Floats,
@@ -16,6 +19,7 @@ def make_epochs(
     start: float,
     trials: pd.DataFrame,
     baseline: tuple[float, float] | None = None,
+    rejections: Rejections | None = None,
 ) -> mne.EpochsArray:
     """The kept trials' epochs, with the reason for each other trial in the drop log."""
     kept = trials[trials["kept"]]
@@ -30,6 +34,9 @@ def make_epochs(
         return mne.EpochsArray(blank, info, tmin=start, verbose="error").drop(
             [0], "no usable trial", verbose="error"
         )
+    metadata = kept[["trial", "condition"]].reset_index(drop=True)
+    if rejections is not None:
+        metadata["rejected_channels"] = [json.dumps(own, ensure_ascii=False) for own in rejections]
     return mne.EpochsArray(
         data,
         info,
@@ -38,7 +45,7 @@ def make_epochs(
         codes,
         baseline=baseline,
         on_missing="ignore",
-        metadata=kept[["trial", "condition"]].reset_index(drop=True),
+        metadata=metadata,
         selection=kept["trial"].to_numpy(int) - 1,
         drop_log=drop_log,
         verbose="error",
@@ -55,6 +62,7 @@ class CleanEpochs:
     trials: Ints
     conditions: list[str]
     usable: Mask  # (epochs, channels)
+    rejections: Rejections
     n_trials: int  # kept or not
 
     def picks(self, channels: list[str]) -> list[int]:
@@ -71,6 +79,9 @@ def read_clean_epochs(path: str | Path) -> CleanEpochs:
     names = {code: name for name, code in epochs.event_id.items()}
     usable = np.ones((len(epochs), len(eeg)), bool)
     usable[:, [info.ch_names.index(name) for name in info["bads"]]] = False
+    rejections = list(map(json.loads, epochs.metadata["rejected_channels"])) if len(epochs) else []
+    for row, own in zip(usable, rejections, strict=True):
+        row[[info.ch_names.index(name) for name in own]] = False
     return CleanEpochs(
         info,
         epochs.get_data(copy=False, verbose="error")[:, : len(eeg)],  # the EEG comes first
@@ -78,5 +89,6 @@ def read_clean_epochs(path: str | Path) -> CleanEpochs:
         np.asarray(epochs.selection, int) + 1,
         [names[code] for code in epochs.events[:, 2]],
         usable,
+        rejections,
         len(epochs.drop_log),
     )

@@ -21,6 +21,7 @@ def draw_erps(
     *,
     components: dict[str, dict[str, Any]],
     conditions: list[str],
+    differences: list[str],
     methods: list[str],
     sessions: list[str | None],
 ) -> None:
@@ -35,9 +36,12 @@ def draw_erps(
         for name, component in components.items():
             own = waves[waves["component"] == name]
             for method in methods:
-                chosen = own[(own["method"] == method) & own["condition"].isin(conditions)]
-                title = f"{name}: grand averages by {method}{suffix}"
-                _waves(figures, chosen, conditions, component, title, main=method == methods[0])
+                for kind, wanted in (("grand averages", False), ("difference waves", True)):
+                    rows = (own["method"] == method) & (
+                        own["condition"].isin(differences) == wanted
+                    )
+                    title = f"{name}: {kind} by {method}{suffix}"
+                    _waves(figures, own[rows], conditions, component, title, method == methods[0])
             _maps(figures, first, component, f"{name}: scalp maps by {methods[0]}{suffix}")
         _all_channels(figures, first, f"All channels by {methods[0]}{suffix}", main=not components)
 

@@ -11,13 +11,44 @@ from erpflow.study.model import Component
 def with_amplitudes(
     trials: pd.DataFrame, epochs: CleanEpochs, components: dict[str, Component]
 ) -> pd.DataFrame:
-    """The trial table with a column for each component."""
+    """The trial table with a column for each component.
+
+    A trial with any of a component's channels rejected has no value: the mean of the others
+    would be another measure.
+    """
     trials = trials.drop(columns="sample")
     for name, component in components.items():
-        by_channel = channel_amplitudes(epochs, component)
-        pooled = by_channel.mean(axis=1) if by_channel.size else np.nan
+        values = channel_amplitudes(epochs, component)
+        pooled = values.mean(axis=1) if values.size else np.nan
         trials[name] = trials["trial"].map(pd.Series(pooled, epochs.trials, float))
     return trials
+
+
+def by_channel(
+    trials: pd.DataFrame, epochs: CleanEpochs, components: dict[str, Component]
+) -> pd.DataFrame:
+    """A row for each trial, component and channel."""
+    numbers, frames = trials["trial"], []
+    for name, component in components.items():
+        values = dict(
+            zip(
+                epochs.picks(component.channels),
+                channel_amplitudes(epochs, component).T,
+                strict=True,
+            )
+        )
+        for channel in component.channels:
+            own = values.get(epochs.info.ch_names.index(channel), np.nan)
+            reasons = pd.Series(
+                [each.get(channel) for each in epochs.rejections], epochs.trials, object
+            )
+            if channel in epochs.info["bads"]:
+                reasons[:] = "bad channel"
+            frame = pd.DataFrame({"trial": numbers, "component": name, "channel": channel})
+            frame["value"] = numbers.map(pd.Series(own, epochs.trials, float))
+            frame["reason"] = trials["reason"].where(~trials["kept"], numbers.map(reasons))
+            frames.append(frame.assign(kept=frame["value"].notna()))
+    return pd.concat(frames).sort_values("trial", kind="stable") if frames else pd.DataFrame()
 
 
 def channel_amplitudes(epochs: CleanEpochs, component: Component) -> Floats:

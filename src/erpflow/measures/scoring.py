@@ -133,18 +133,20 @@ class CellFit:
 def _score_rows(fit: CellFit, component: Component) -> Iterator[Row]:
     times = fit.epochs.times
     inside = within(times, component.window)
-    for channel, names in {WHOLE: component.channels}.items():
+    sign = -1 if component.polarity == "negative" else 1
+    singly = {name: [name] for name in component.channels if component.per_channel}
+    for channel, names in ({WHOLE: component.channels} | singly).items():
         columns = fit.columns(names)
         count = int(fit.totals[columns].min()) if columns else 0
         lack = _why_no_average(fit, columns)
-        for name in ["mean"]:
+        for name in component.measures:
             measure = MEASURES[name]
             row: Row = {"part": fit.cell.part, "channel": channel, "measure": name}
             row |= {"n_trials": count, "unit": measure.unit, "note": lack}
             if not lack:
 
                 def score(waves: Floats, function: Any = measure.function) -> Floats:
-                    return function(waves, times, inside, 1)
+                    return function(waves, times, inside, sign)
 
                 row["value"] = float(score(fit.waves[columns].mean(axis=0)))
                 if np.isnan(row["value"]):

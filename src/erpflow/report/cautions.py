@@ -6,12 +6,14 @@ from erpflow.errors import listing
 from erpflow.report.results import Results
 
 FEW_TRIALS = 20
+INFLATING_AVERAGES = ("corwacfm", "scheme5")  # measured: see docs/averaging.md
 
 
 def cautions(results: Results) -> Iterator[str]:
     yield from results.notes
     yield from _trials(results)
     yield from _ocular(results)
+    yield from _averages(results)
     for row in (
         results.tables["statistics"]
         .dropna(subset="missing")
@@ -38,3 +40,20 @@ def _ocular(results: Results) -> Iterator[str]:
             yield f"{each.name} has no ocular correction: {each.ica['why']}."
         elif each.ica and not each.ica["converged"]:
             yield f"{each.name}: ICA did not converge in {each.ica['iterations']} iterations."
+
+
+def _averages(results: Results) -> Iterator[str]:
+    tested = results.tables["statistics"].groupby("method")["name"].unique()
+    for method in results.study.average.methods:
+        if method.name in INFLATING_AVERAGES:
+            sentence = (
+                f"The average {method.label} enlarges amplitudes by an amount that depends on the "
+                "noise, so conditions can differ for that reason alone."
+            )
+            if method.label in tested:
+                sentence += f" Repeat the test {listing(tested[method.label])} with mean or robust."
+            yield sentence
+    scores = results.tables["scores"]
+    unsettled = scores[scores["note"].fillna("").astype(str).str.contains("did not converge")]
+    if len(unsettled):
+        yield f"Averaging weights did not converge for {listing(unsettled['subject'].unique())}."

@@ -13,6 +13,7 @@ Problems = Iterator[tuple[Key, str]]
 def inconsistencies(study: Study) -> Problems:
     yield from _windows_outside_epoch(study)
     yield from _component_names(study)
+    yield from _contrasts(study)
     yield from _changepoints(study)
     yield from _tests(study)
 
@@ -32,11 +33,18 @@ def measured_windows(study: Study) -> dict[Key, tuple[float, float]]:
     }
     if study.epochs.baseline:
         windows["epochs", "baseline"] = study.epochs.baseline
+    for n, method in enumerate(study.average.methods):
+        for option in ("window", "baseline"):
+            if span := method.options.get(option):
+                windows["average", "methods", n, option] = span
     return windows
 
 
 def _windows_outside_epoch(study: Study) -> Problems:
     first, last = study.epochs.window
+    for n, method in enumerate(study.average.methods):
+        if method.options.get("baseline", True) is None and first >= 0:
+            yield ("average", "methods", n), "the epoch has no time before 0. Set its `baseline`."
     for key, (start, stop) in measured_windows(study).items():
         if start < first or stop > last:
             yield (
@@ -52,14 +60,30 @@ def _component_names(study: Study) -> Problems:
             yield ("components", name), "trials.tsv has a column of this name. Rename it."
 
 
+def _contrasts(study: Study) -> Problems:
+    conditions = list(study.epochs.conditions)
+    pools = [name for name, contrast in study.contrasts.items() if contrast.pool]
+    for name, contrast in study.contrasts.items():
+        key = ("contrasts", name)
+        if name in conditions:
+            yield key, "a condition has this name. Rename one."
+        yield from unknown((*key, "pool"), "condition", contrast.pool or [], conditions)
+        yield from unknown(
+            (*key, "weights"), "condition or pool", contrast.weights or {}, conditions + pools
+        )
+
+
 def _changepoints(study: Study) -> Problems:
     seen = set()
     for n, series in enumerate(study.changepoints):
         key = ("changepoints", n)
         yield from unknown((*key, "component"), "component", [series.component], study.components)
-        yield from unknown(
-            (*key, "condition"), "condition", [series.condition], study.epochs.conditions
-        )
+        yield from unknown((*key, "condition"), "condition", [series.condition], study.cell_names)
+        if not study.pooled(series.condition):
+            yield (
+                (*key, "condition"),
+                "a difference wave has no single trials. Name a condition or a pool.",
+            )
         if (series.component, series.condition) in seen:
             yield key, "this series stands twice. List all its methods in one entry."
         seen.add((series.component, series.condition))
@@ -70,9 +94,10 @@ def _tests(study: Study) -> Problems:
     for n, test in enumerate(study.statistics):
         key = ("statistics", n)
         yield from unknown((*key, "component"), "component", [test.component], study.components)
-        yield from unknown(
-            (*key, "conditions"), "condition", test.conditions, study.epochs.conditions
-        )
+        yield from unknown((*key, "conditions"), "condition", test.conditions, study.cell_names)
+        if test.measure and test.component in study.components:
+            scored = study.components[test.component].measures
+            yield from unknown((*key, "measure"), "scored measure", [test.measure], scored)
         if test.method:
             yield from unknown((*key, "method"), "averaging method", [test.method], labels)
         if test.name in (earlier.name for earlier in study.statistics[:n]):

@@ -1,7 +1,7 @@
 """The kinds of value that settings take."""
 
 import re
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
     AfterValidator,
@@ -118,6 +118,7 @@ Band = Annotated[
     AfterValidator(_rising),
 ]
 Values = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1), _ONE_OR_MORE]
+Measure = Literal["mean", "peak", "peak-latency", "area-latency"]
 Selector = Annotated[dict[str, Values], Removable]
 
 

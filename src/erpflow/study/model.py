@@ -19,9 +19,11 @@ from erpflow.study.fields import (
     AverageMethod,
     Band,
     ChangepointMethod,
+    Distinct,
     DistinctLabels,
     Label,
     Labels,
+    Measure,
     OrNone,
     Removable,
     Selector,
@@ -143,6 +145,8 @@ class Epochs(Settings):
     reject_uv: Annotated[PositiveFloat | None, OrNone] = 200
     """Reject a trial if an EEG channel's range exceeds this many µV after ocular correction;
     `none` keeps all."""
+    reject_scope: Literal["epoch", "channel"] = "epoch"
+    """Reject the whole `epoch`, or only the `channel` that fails."""
     min_trials: PositiveInt = 1
     """A participant with fewer kept trials in a cell is left out of what needs that cell."""
 
@@ -155,11 +159,28 @@ class Epochs(Settings):
         return self
 
 
+class Contrast(Settings):
+    pool: Labels | None = None
+    """Conditions whose trials are averaged together, each trial counting once."""
+    weights: Annotated[dict[Label, float], Removable, Field(min_length=1)] | None = None
+    """Condition or pool -> the weight of its average: `{a: 1, b: -1}` is a difference wave."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.pool is None) == (self.weights is None):
+            raise ValueError("give either `pool` or `weights`.")
+        return self
+
+
 class Average(Settings):
     methods: Annotated[list[AverageMethod], Field(min_length=1), DistinctLabels] = as_typed(
         ["mean"]
     )
-    """Averaging methods. Statistics use the first unless they name another."""
+    """[Averaging methods](averaging.md). Statistics use the first unless they name another."""
+    parts: list[Annotated[int, Field(ge=2, le=100)]] = []
+    """Also score each part of a session: `[2, 3]` gives halves and thirds of the trial numbers."""
+    bootstrap: int = Field(default=200, ge=0, le=100_000)
+    """Resamples for a measurement error that has no formula; 0 leaves those errors out."""
 
 
 class Component(Settings):
@@ -167,6 +188,18 @@ class Component(Settings):
     """The measured span in seconds, both ends included."""
     channels: Labels
     """The channels whose mean is measured."""
+    polarity: Literal["negative", "positive"] | None = None
+    """`negative` or `positive`. Peaks and latencies need it."""
+    measures: Annotated[list[Measure], Field(min_length=1), Distinct] = ["mean"]
+    """Any of `mean`, `peak`, `peak-latency` and `area-latency`."""
+    per_channel: bool = False
+    """Also score each channel alone."""
+
+    @model_validator(mode="after")
+    def _polarity_is_known(self) -> Self:
+        if self.polarity is None and self.measures != ["mean"]:
+            raise ValueError("peaks and latencies need `polarity`: negative or positive.")
+        return self
 
 
 class Changepoints(Settings):
@@ -202,6 +235,10 @@ class Test(Settings):
     """The component whose scores are tested."""
     conditions: Annotated[Labels, Field(max_length=2)]
     """Two conditions, for the first minus the second; or one, to test against zero."""
+    measure: Measure | None = None
+    """The score to test. By default, the component's first."""
+    per_channel: bool = False
+    """Test each of the component's channels, with Holm's correction over them."""
     method: Label | None = None
     """The label of the averaging method. By default, the first."""
     sessions: Annotated[
@@ -236,6 +273,8 @@ class Study(Settings):
     """Removal of blinks and eye movements by ICA."""
     epochs: Epochs
     """Trials, conditions and rejection."""
+    contrasts: Annotated[dict[Label, Contrast], Removable] = {}
+    """Name -> a pool or a difference, to use wherever a condition is."""
     average: Average = as_typed({})
     """How epochs are averaged."""
     components: Annotated[dict[Label, Component], Removable] = {}
@@ -263,3 +302,11 @@ class Study(Settings):
                 "tilde or space at its start."
             )
         return name
+
+    @property
+    def cell_names(self) -> list[str]:
+        return [*self.epochs.conditions, *self.contrasts]
+
+    def pooled(self, name: str) -> list[str]:
+        """The conditions whose trials a condition or a pool has."""
+        return self.contrasts[name].pool or [] if name in self.contrasts else [name]

@@ -40,6 +40,15 @@ TABLES: dict[str, dict[str, Column]] = {
         "kept": Column("flag", "Whether the trial is used"),
         "reason": _text("Why the trial is not kept"),
     },
+    "trial_channels": {
+        **_WHO,
+        **_TRIAL,
+        **_COMPONENT,
+        "channel": _text("One of the component's channels"),
+        "kept": Column("flag", "Whether the trial is used at this channel"),
+        "reason": _text("Why it is not"),
+        "value": _number("Mean amplitude in the component's window, if kept", "µV"),
+    },
     "scores": {
         **_WHO,
         **_CONDITION,

@@ -9,11 +9,13 @@ import pandas as pd
 from erpflow.tables.columns import TABLES, WORKING_TABLES, Column, trial_columns
 from erpflow.textfiles import MISSING, write_json
 
+Table = str | dict[str, Column]  # its name, or its columns
+
 _DTYPES = {"text": object, "count": "Int64", "number": float, "flag": bool}
 
 
 def write_table(
-    path: str | Path, name: str, rows: pd.DataFrame | list[dict[str, Any]], **constants: Any
+    path: str | Path, name: Table, rows: pd.DataFrame | list[dict[str, Any]], **constants: Any
 ) -> None:
     """Write the table `name`. `constants` fill whole columns, and absent columns are n/a."""
     frame = pd.DataFrame(rows).assign(**constants)
@@ -29,7 +31,7 @@ def write_table(
 
 
 def publish_table(
-    path: str | Path, name: str, rows: pd.DataFrame | list[dict[str, Any]], simulated: bool
+    path: str | Path, name: Table, rows: pd.DataFrame | list[dict[str, Any]], simulated: bool
 ) -> None:
     """Write a result table, and beside it the sidecar that explains its columns."""
     frame = pd.DataFrame(rows)
@@ -61,8 +63,8 @@ def read_tables(paths: Iterable[str | Path], name: str) -> pd.DataFrame:
     return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
 
 
-def _columns(name: str, present: Iterable[str]) -> dict[str, Column]:
-    fixed = (TABLES | WORKING_TABLES)[name]
+def _columns(name: Table, present: Iterable[str]) -> dict[str, Column]:
+    fixed = (TABLES | WORKING_TABLES)[name] if isinstance(name, str) else name
     added = [title for title in present if title not in fixed]
     if added and "onset" not in fixed:
         raise KeyError(f"{name} has no column {added}")

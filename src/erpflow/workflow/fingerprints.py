@@ -13,7 +13,7 @@ from erpflow.paths import BUNDLE, PACKAGE
 HASHED_UP_TO = 1_000_000  # bytes; larger files go by size and time
 
 _IMPORT = re.compile(r"^\s*(?:from\s+([\w.]+)\s+import\s+(\([^)]*\)|.+)|import\s+([\w.]+))", re.M)
-_SOURCE_ENDINGS = (".py", ".pyx", ".h", ".html", ".css", ".js", ".md")
+_SOURCE_ENDINGS = (".py", ".pyx", ".pxi", ".h", ".html", ".css", ".js", ".md")
 # Import name -> the distributions whose upgrade can change a result.
 _LIBRARIES = {
     "mne": ["mne", "scipy", "python-picard", "scikit-learn"],
@@ -75,7 +75,9 @@ def _own_files(module: str) -> list[Path]:
     # The study's model reaches a step through its params, which Snakemake compares itself.
     if top != "erpflow" or not parts or parts[0] in ("study", "methods"):
         return []
-    if parts[0] == "report" or f"erpflow.{parts[0]}" in (family.package for family in FAMILIES):
+    if parts[0] in ("report", "experiments") or f"erpflow.{parts[0]}" in (
+        family.package for family in FAMILIES
+    ):
         # Methods and templates are found by name, and not imported.
         return [path for path in (PACKAGE / parts[0]).rglob("*") if path.suffix in _SOURCE_ENDINGS]
     file = PACKAGE.joinpath(*parts).with_suffix(".py")

@@ -36,6 +36,12 @@ class Plan:
         return {self.paths_of(session).stem: session for session in self.survey.sessions}
 
     @property
+    def per_channel(self) -> bool:
+        """Whether the study rejects or tests channel by channel."""
+        tests = (test.per_channel for test in self.study.statistics)
+        return self.study.epochs.reject_scope == "channel" or any(tests)
+
+    @property
     def notes(self) -> list[str]:
         """What is left out before any signal is read."""
         notes = []

@@ -26,6 +26,8 @@ def targets(plan: "Plan", until: str) -> list[str]:
         "statistics": [paths.table("changepoints"), paths.table("statistics")],
         "report": [paths.report],
     }
+    if plan.per_channel:
+        files["trials"].append(paths.table("trial_channels"))
     if study.dataset.simulate:
         files["filter"].append(paths.simulated("dataset_description.json"))
     return [file for stage in STAGES[: STAGES.index(until) + 1] for file in files[stage]]

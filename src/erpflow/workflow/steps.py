@@ -39,7 +39,15 @@ def _components(plan: Plan, *keys: str) -> Params:
 
 
 def _design(plan: Plan) -> Params:
-    return {name: [(1, [name])] for name in plan.study.epochs.conditions}
+    """Each condition and contrast as weighted pools of conditions."""
+    study = plan.study
+    weights = {name: contrast.weights for name, contrast in study.contrasts.items()}
+    return {
+        name: [
+            (weight, study.pooled(own)) for own, weight in (weights.get(name) or {name: 1}).items()
+        ]
+        for name in study.cell_names
+    }
 
 
 def _origin(plan: Plan) -> Params:
@@ -120,11 +128,13 @@ def choose_ocular(plan: Plan, session: Session) -> Params:
 
 
 def clean(plan: Plan, session: Session) -> Params:
-    return _only(plan.study.epochs, "baseline", "reject_uv")
+    return _only(plan.study.epochs, "baseline", "reject_uv", "reject_scope")
 
 
 def amplitudes(plan: Plan, session: Session) -> Params:
-    return {"components": _components(plan, "window")} | _who(session)
+    return {"components": _components(plan, "window"), "per_channel": plan.per_channel} | _who(
+        session
+    )
 
 
 def average(plan: Plan, session: Session) -> Params:
@@ -136,11 +146,12 @@ def average(plan: Plan, session: Session) -> Params:
 
 
 def score(plan: Plan, session: Session) -> Params:
-    return (
-        average(plan, session)
-        | {"components": _components(plan), "splits": [], "bootstrap": 200, "seed": plan.study.seed}
-        | _who(session)
-    )
+    study, components = plan.study, _components(plan)
+    for test in study.statistics:
+        components[test.component]["per_channel"] |= test.per_channel
+    settings = {"components": components, "splits": sorted(set(study.average.parts))}
+    settings |= _only(study.average, "bootstrap") | _only(study, "seed")
+    return average(plan, session) | settings | _who(session)
 
 
 def gather(plan: Plan) -> Params:
@@ -156,19 +167,23 @@ def changepoints(plan: Plan) -> Params:
 
 
 def run_tests(plan: Plan) -> Params:
-    first = plan.study.average.methods[0].label
-    return _origin(plan) | {
-        "tests": [
-            _only(test) | {"method": test.method or first, "measure": "mean", "channels": ["all"]}
-            for test in plan.study.statistics
-        ]
-    }
+    tests = []
+    for test in plan.study.statistics:
+        component = _components(plan)[test.component]
+        defaults = {
+            "method": test.method or plan.study.average.methods[0].label,
+            "measure": test.measure or component["measures"][0],
+            "channels": component["channels"] if test.per_channel else ["all"],
+        }
+        tests.append(_only(test) | defaults)
+    return _origin(plan) | {"tests": tests}
 
 
 def draw_erps(plan: Plan) -> Params:
     return _origin(plan) | {
         "components": _components(plan, "window"),
-        "conditions": list(plan.study.epochs.conditions),
+        "conditions": plan.study.cell_names,
+        "differences": [name for name, own in plan.study.contrasts.items() if own.weights],
         "methods": [method.label for method in plan.study.average.methods],
         "sessions": list(dict.fromkeys(session.label for session in plan.survey.sessions)),
     }

@@ -16,7 +16,7 @@ from erpflow.workflow.plan import Plan, plan_study
 from erpflow.workflow.stages import STAGES, targets
 
 Lookup = Callable[[Any], Any]  # of a job's wildcards
-CONFIG_KEYS = ("studies", "results", "until")
+CONFIG_KEYS = ("studies", "results", "until", "repeats")
 JOB_BASE_MB = 350  # Python with MNE, SciPy and pandas
 
 
@@ -28,6 +28,9 @@ class Studies:
         self.until = config.get("until", STAGES[-1])
         if self.until not in STAGES:
             raise UserError(f"unknown stage '{self.until}'. {suggestion(self.until, STAGES)}")
+        self.repeats = config.get("repeats")
+        if self.repeats is not None and not (isinstance(self.repeats, int) and self.repeats > 1):
+            raise UserError(f"repeats is '{self.repeats}'. Give a whole number from 2.")
         self.results = Path(str(config.get("results", "results"))).expanduser().resolve()
         files = config.get("studies") or []
         self.plans: dict[str, Plan] = {}
@@ -62,6 +65,10 @@ class Studies:
             return {"settings": settings, "code": code_fingerprint(step)}
 
         return lookup
+
+    def experiment_params(self, step: str) -> Lookup:
+        settings = {"repeats": self.repeats} if self.repeats else {}
+        return lambda wildcards: {"settings": settings, "code": code_fingerprint(step)}
 
     def each(self, file: Callable[[SessionPaths], str], when: str = "always") -> Lookup:
         """One file of every session, for a step on the group."""
@@ -111,6 +118,8 @@ class Studies:
 
     def print_outcome(self) -> None:
         for plan in self.plans.values():
+            if not all(Path(self.results, file).exists() for file in targets(plan, self.until)):
+                continue  # another target was asked for
             if self.until == "report":
                 print(f"Report of {plan.study.name}: {self.results / plan.paths.report}")
             else:

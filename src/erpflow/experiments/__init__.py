@@ -1,0 +1,1 @@
+"""Simulation experiments that reproduce the sources of the methods, and compare ours."""

@@ -1,0 +1,36 @@
+rule experiment:
+    """Run one of the simulation experiments."""
+    output:
+        directory(EXPERIMENT.tables),
+    log:
+        EXPERIMENT.log("tables"),
+    threads: 1
+    resources:
+        mem_mb=2000,
+    params:
+        step=studies.experiment_params("experiment"),
+    script:
+        "../scripts/experiment.py"
+
+
+rule draw_experiment:
+    """Draw an experiment's results."""
+    input:
+        EXPERIMENT.tables,
+    output:
+        directory(EXPERIMENT.figures),
+    log:
+        EXPERIMENT.log("figures"),
+    threads: 1
+    resources:
+        mem_mb=1000,
+    params:
+        step=studies.experiment_params("draw_experiment"),
+    script:
+        "../scripts/draw_experiment.py"
+
+
+rule averaging_experiment:
+    """The corWACFM paper's simulation and bootstrap."""
+    input:
+        ExperimentPaths("averaging").figures,
