@@ -71,3 +71,15 @@ def test_the_results_say_that_they_are_simulated(results):
     assert "simulated" in json.loads((results / "dataset_description.json").read_text())["Name"]
     for sidecar in results.glob("tables/*.json"):
         assert "SIMULATED" in sidecar.read_text()
+
+
+def test_the_changepoint_is_found_and_correction_lowers_the_spread(results):
+    truth = json.loads(next(results.glob("sourcedata/truth/*.json")).read_text())["changepoint"]
+    fits = table(results, "changepoints").set_index(["condition", "method"])
+    assert (
+        fits.loc[("joe", "posterior"), "ci_low"] < truth < fits.loc[("joe", "posterior"), "ci_high"]
+    )
+    assert "no evidence of a change" in fits.loc[("own", "posterior"), "note"]
+    effect = table(results, "ocular_effect").iloc[0]
+    assert effect["sd_with"] == pytest.approx(fits.loc[("joe", "posterior"), "sd"])
+    assert effect["sd_with"] < 0.75 * effect["sd_without"]

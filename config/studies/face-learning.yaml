@@ -18,6 +18,10 @@ average:
   methods: [mean, corwacfm]
   bootstrap: 50  # enough for a sample; the default is 200
 changepoints:
-  - {component: N250, condition: joe, methods: [segmented]}
+  - component: N250
+    condition: joe
+    control: own
+    methods: [{name: posterior, plateau: true}, segmented, resperm]
+    compare_ocular: true
 statistics:
   - {name: target, test: paired-t, component: N250, conditions: [joe, other]}

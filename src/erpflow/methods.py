@@ -73,6 +73,9 @@ CHANGEPOINTS = Family(
     "erpflow.changepoints",
     {
         "segmented": "segmented:segmented",
+        "resperm": "resperm:resperm",
+        "posterior": "posterior:posterior",
+        "step": "step:step",
     },
 )
 

@@ -34,3 +34,9 @@ rule averaging_experiment:
     """The corWACFM paper's simulation and bootstrap."""
     input:
         ExperimentPaths("averaging").figures,
+
+
+rule changepoint_experiment:
+    """The RESPERM paper's simulation, widened."""
+    input:
+        ExperimentPaths("changepoints").figures,

@@ -36,8 +36,7 @@ rule draw_erps:
 rule draw_series:
     """Draw the single-trial series with their fits."""
     input:
-        table=STUDY.table("changepoints"),
-        fits=STUDY.table("changepoint_fits"),
+        [STUDY.table(name) for name in ("changepoints", "changepoint_fits", "learning_curves")],
     output:
         directory(STUDY.figures("series")),
     log:
@@ -54,10 +53,7 @@ rule draw_series:
 rule write_report:
     """Put the results, figures and warnings in one page."""
     input:
-        tables=[
-            STUDY.table(name)
-            for name in ("trials", "scores", "ocular", "changepoints", "statistics")
-        ],
+        tables=studies.tables,
         figures=[STUDY.figures(topic) for topic in ("erps", "series")],
         prepared=studies.each(lambda own: own.record("prepare")),
         ica=studies.each(lambda own: own.record("ica"), when="ica"),

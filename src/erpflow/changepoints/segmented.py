@@ -5,31 +5,31 @@ import math
 import numpy as np
 
 from erpflow.arrays import Floats
-from erpflow.changepoints.davies import davies_test
-from erpflow.changepoints.hinge import Hinge, broken_line, least_squares, search_range
-from erpflow.changepoints.result import Changepoint
+from erpflow.changepoints.bend import Bend
+from erpflow.changepoints.hinge import BrokenLine, least_squares
+from erpflow.changepoints.result import Changepoint, edge_note
 
 
 def segmented(x: Floats, y: Floats) -> Changepoint:
     """The exact least-squares broken line, with the interval of R's `segmented`."""
     from scipy.special import stdtrit
 
-    hinge = Hinge(x, y)
-    psi = hinge.best(*search_range(x))
-    line = broken_line(x, y, psi)
-    half = float(stdtrit(len(x) - 4, 0.975)) * standard_error(x, y, psi)
-    statistic, p = davies_test(x, hinge)
-    spread = math.sqrt(line.rss / (len(x) - 4))
-    return Changepoint(
-        psi, (psi - half, psi + half), p, statistic, line.slopes, line.rss, spread, line.fitted
-    )
+    bend = Bend(x, y)
+    if bend.is_straight:
+        return bend.straight()
+    half = float(stdtrit(len(x) - 4, 0.975)) * standard_error(x, bend.psi, bend.line)
+    interval = bend.psi - half, bend.psi + half
+    return bend.result(bend.psi, bend.line, interval, edge_note(bend.psi, *bend.range))
 
 
-def standard_error(x: Floats, y: Floats, psi: float) -> float:
-    """SE(gamma) / |beta| in the regression on 1, x, beta (x - psi)+ and -gamma 1[x > psi]."""
-    others, step = [x - psi, np.maximum(x - psi, 0)], -(x > psi).astype(float)
-    (_, beta, _), fitted = least_squares([*others, step], y)
-    own = step - least_squares(others, step)[1]
+def standard_error(x: Floats, psi: float, line: BrokenLine) -> float:
+    """SE(gamma) / |beta| in the regression on 1, x, beta (x - psi)+ and -gamma 1[x > psi].
+
+    As in R, beta and the residual variance are the broken line's.
+    """
+    beta = line.slopes[1] - line.slopes[0]
+    step = (x > psi + 1e-9 * x.std()).astype(float)  # psi often is a value of x, but for rounding
+    own = step - least_squares([x - psi, np.maximum(x - psi, 0)], step)[1]
     if beta == 0 or own @ own < 1e-12:
         return math.inf
-    return math.sqrt(((y - fitted) ** 2).sum() / (len(x) - 4) / (own @ own)) / abs(float(beta))
+    return math.sqrt(line.rss / (len(x) - 4) / (own @ own)) / abs(beta)

@@ -1,50 +1,69 @@
 """Fit each person's single-trial series, from the trial table."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from erpflow.changepoints.api import changepoint
-from erpflow.errors import UserError
+from erpflow.changepoints.result import Changepoint
 
 Row = dict[str, Any]
 
 
-def fit_series(trials: pd.DataFrame, analyses: list[Row]) -> tuple[list[Row], list[Row]]:
-    rows: list[Row] = []
-    points: list[Row] = []
-    for analysis in analyses:
-        for (subject, session), own in trials.groupby(["subject", "session"], dropna=False):
-            series = own[own["condition"] == analysis["condition"]].dropna(
-                subset=analysis["component"]
+@dataclass(frozen=True)
+class Analysis:
+    component: str
+    condition: str
+    pooled: list[str]  # the conditions whose trials it takes
+    methods: list[Row]  # each a name, a label and options
+
+    @property
+    def labels(self) -> Row:
+        return {"component": self.component, "condition": self.condition}
+
+    def series(self, trials: pd.DataFrame) -> Iterator[tuple[Row, pd.DataFrame]]:
+        """Whose each series is, and its `trial` and `value`."""
+        for (subject, session), own in trials.groupby(
+            ["subject", "session"], dropna=False, sort=False
+        ):
+            chosen = own[own["condition"].isin(self.pooled)].dropna(subset=self.component)
+            points = pd.DataFrame(
+                {"trial": chosen["trial"].astype(float), "value": chosen[self.component]}
             )
-            x, y = series["trial"].to_numpy(float), series[analysis["component"]]
-            for method in analysis["methods"]:
-                options = {k: v for k, v in method.items() if k not in ("name", "label")}
-                labels = {"subject": subject, "session": session, "method": method["label"]}
-                labels |= {key: analysis[key] for key in ("component", "condition")}
-                row = labels | {"n": len(x), "sd": y.std()}
-                try:
-                    fit = changepoint(x, y, method["name"], **options)
-                except UserError as error:
-                    rows.append(row | {"note": str(error)})
-                    continue
+            yield {"subject": subject, "session": session}, points
+
+
+def fit_series(trials: pd.DataFrame, analyses: list[Analysis]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each series and method, and one for each of their points."""
+    rows, points = [], []
+    for analysis in analyses:
+        for who, series in analysis.series(trials):
+            for method in analysis.methods:
+                options = {key: own for key, own in method.items() if key not in ("name", "label")}
+                fit = changepoint(series["trial"], series["value"], method["name"], **options)
+                labels = who | analysis.labels | {"method": method["label"]}
                 rows.append(
-                    row
-                    | {
-                        "changepoint": fit.location,
-                        "ci_low": fit.ci[0],
-                        "ci_high": fit.ci[1],
-                        "p": fit.p_value,
-                        "slope_before": fit.slopes[0],
-                        "slope_after": fit.slopes[1],
-                        "rss": fit.rss,
-                        "residual_sd": fit.residual_sd,
-                        "note": "no evidence of a change" if fit.p_value >= 0.05 else None,
-                    }
+                    labels | {"n": len(series), "sd": series["value"].std()} | _columns(fit)
                 )
-                points += [
-                    labels | {"trial": a, "value": b, "fitted": c}
-                    for a, b, c in zip(x, y, fit.fitted, strict=True)
-                ]
-    return rows, points
+                if fit.fitted is not None:
+                    points.append(series.assign(**labels, fitted=fit.fitted))
+    return pd.DataFrame(rows), pd.concat(points) if points else pd.DataFrame()
+
+
+def _columns(fit: Changepoint) -> Row:
+    return {
+        "changepoint": fit.location,
+        "ci_low": fit.ci[0],
+        "ci_high": fit.ci[1],
+        "p": fit.p_value,
+        "p_independent": fit.p_independent,
+        "slope_before": fit.slopes[0],
+        "slope_after": fit.slopes[1],
+        "rss": fit.rss,
+        "residual_sd": fit.residual_sd,
+        "autocorrelation": fit.autocorrelation,
+        "other_changepoints": " ".join(f"{other:g}" for other in fit.others) or None,
+        "note": fit.note or None,
+    }

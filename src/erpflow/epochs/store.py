@@ -1,14 +1,14 @@
 """Epochs as MNE holds them, and as the measures need them."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import mne
 import numpy as np
 import pandas as pd
 
-from erpflow.arrays import Floats, Ints, Mask
+from erpflow.arrays import Floats, Ints, Mask, within
 
 Rejections = list[dict[str, str]]  # for each epoch, its rejected channels and why
 
@@ -92,3 +92,14 @@ def read_clean_epochs(path: str | Path) -> CleanEpochs:
         rejections,
         len(epochs.drop_log),
     )
+
+
+def without_correction(
+    clean: CleanEpochs, cut: mne.BaseEpochs, baseline: tuple[float, float] | None
+) -> CleanEpochs:
+    """The same trials and channels as they were cut, with only the baseline subtracted."""
+    rows = np.isin(np.asarray(cut.selection) + 1, clean.trials)
+    data = cut.get_data(copy=False, verbose="error")[rows, : clean.data.shape[1]]
+    if baseline:
+        data -= data[..., within(clean.times, baseline)].mean(axis=2, keepdims=True)
+    return replace(clean, data=data)

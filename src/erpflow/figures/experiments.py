@@ -50,3 +50,30 @@ def averaging(figures: Gallery, tables: Tables) -> None:
     all_axes[0].set_ylabel("Epoch (201-230 inverted, 231-260 empty)")
     figure.colorbar(drawn, ax=all_axes, label="Amplitude × relative weight (µV)")
     figures.add(figure, "Weighted ERP image", "Each epoch times its weight; equal weights are 1.")
+
+
+def changepoints(figures: Gallery, tables: Tables) -> None:
+    table = tables["summary"].query(
+        "design == 'paper' and noise == 'normal' and variance == 'equal'"
+    )
+    places = list(table.groupby("changepoint", sort=False))
+    figure, all_axes = panels(2 * len(places), len(places), 2.2, sharex=True, sharey="row")
+    for n, (place, rows) in enumerate(places):
+        for axes, column, label in zip(
+            all_axes[n :: len(places)], ("rmse", "coverage"), ("RMSE", "Coverage"), strict=True
+        ):
+            sns.lineplot(
+                rows,
+                x="noise_sd",
+                y=column,
+                hue="method",
+                marker="o",
+                ax=axes,
+                legend=axes is all_axes[0],
+            )
+            axes.set(xlabel="Noise SD", ylabel=label)
+        all_axes[n].set_title(f"Changepoint {place}")
+        axes.axhline(0.95, color=COLOURS[-1], lw=0.6)
+    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    all_axes[0].get_legend().remove()
+    figures.add(figure, "Error and coverage of each method", "100 points, normal noise.")

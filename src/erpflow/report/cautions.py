@@ -14,6 +14,7 @@ def cautions(results: Results) -> Iterator[str]:
     yield from _trials(results)
     yield from _ocular(results)
     yield from _averages(results)
+    yield from _changepoints(results)
     for row in (
         results.tables["statistics"]
         .dropna(subset="missing")
@@ -57,3 +58,24 @@ def _averages(results: Results) -> Iterator[str]:
     unsettled = scores[scores["note"].fillna("").astype(str).str.contains("did not converge")]
     if len(unsettled):
         yield f"Averaging weights did not converge for {listing(unsettled['subject'].unique())}."
+
+
+def _changepoints(results: Results) -> Iterator[str]:
+    table = results.tables["changepoints"]
+    for entry in results.study.changepoints:
+        rows = table[
+            (table["component"] == entry.component) & (table["method"] == entry.methods[0].label)
+        ]
+        own, control = (
+            rows[rows["condition"] == name] for name in (entry.condition, entry.control)
+        )
+        if len(weak := own[~(own["p"] < 0.05)]):
+            yield (
+                f"{entry.component} in {entry.condition}: no evidence of a changepoint for "
+                f"{listing(weak['subject'].unique())}. Their estimates are only numbers."
+            )
+        if len(bent := control[control["p"] < 0.05]):
+            yield (
+                f"The control, {entry.control}, changes for {listing(bent['subject'].unique())}"
+                f" ({len(bent)} of {len(control)}; one in 20 would by chance)."
+            )

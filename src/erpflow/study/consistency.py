@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from erpflow.errors import suggestion
+from erpflow.study.fields import ChangepointMethod
 from erpflow.study.model import SessionChoice, Study
 from erpflow.study.yamltext import Key
 from erpflow.tables.columns import WORKING_TABLES
@@ -75,15 +76,23 @@ def _contrasts(study: Study) -> Problems:
 
 def _changepoints(study: Study) -> Problems:
     seen = set()
+    labelled: dict[tuple[str, str, str], ChangepointMethod] = {}
     for n, series in enumerate(study.changepoints):
         key = ("changepoints", n)
         yield from unknown((*key, "component"), "component", [series.component], study.components)
-        yield from unknown((*key, "condition"), "condition", [series.condition], study.cell_names)
-        if not study.pooled(series.condition):
-            yield (
-                (*key, "condition"),
-                "a difference wave has no single trials. Name a condition or a pool.",
-            )
+        for role, name in (("condition", series.condition), ("control", series.control)):
+            if name:
+                yield from unknown((*key, role), "condition", [name], study.cell_names)
+                if not study.pooled(name):
+                    yield (*key, role), "a difference wave has no single trials. Name a pool."
+        if series.control == series.condition:
+            yield (*key, "control"), "this is the condition itself. Name another."
+        if series.compare_ocular and study.ocular.method == "none":
+            yield (*key, "compare_ocular"), "ocular.method is none, so nothing differs. Remove it."
+        for method in series.methods:
+            for name in filter(None, (series.condition, series.control)):
+                if labelled.setdefault((series.component, name, method.label), method) != method:
+                    yield key, f"'{method.label}' has other options for {name} above. Label it."
         if (series.component, series.condition) in seen:
             yield key, "this series stands twice. List all its methods in one entry."
         seen.add((series.component, series.condition))

@@ -210,7 +210,11 @@ class Changepoints(Settings):
     methods: Annotated[list[ChangepointMethod], Field(min_length=1), DistinctLabels] = as_typed(
         ["segmented"]
     )
-    """Changepoint methods."""
+    """[Changepoint methods](changepoints.md)."""
+    control: Label | None = None
+    """A condition in which nothing should change, fitted the same way and shown beside it."""
+    compare_ocular: bool = False
+    """Also fit the same trials without ocular correction, and test the difference."""
 
 
 class SessionChoice(Settings):

@@ -26,6 +26,7 @@ _WHO = {"subject": _text("Participant label, without the sub- prefix")} | _SESSI
 _TRIAL = {"trial": _count("Number from 1, in time order across the session's runs")}
 _COMPONENT = {"component": _text("ERP component, as named in the study")}
 _CONDITION = {"condition": _text("Condition or contrast, as named in the study")}
+_SERIES = _SESSION | _COMPONENT | _CONDITION
 _AVERAGING = {"method": _text("Label of the averaging method")}
 _CHANNEL = {"channel": _text("One channel, or 'all' for the mean of the component's channels")}
 _NOTE = {"note": _text("What to know before using this row")}
@@ -93,11 +94,14 @@ TABLES: dict[str, dict[str, Column]] = {
         "ci_low": _number("Lower end of the changepoint's 95% interval", "trial"),
         "ci_high": _number("Upper end of the changepoint's 95% interval", "trial"),
         "p": _number("p of the test for any change"),
+        "p_independent": _number("The same p if trials are taken as independent, as published"),
         "slope_before": _number("Slope before the changepoint", "µV/trial"),
         "slope_after": _number("Slope after the changepoint", "µV/trial"),
         "rss": _number("Residual sum of squares", "µV²"),
         "residual_sd": _number("Square root of rss over its degrees of freedom", "µV"),
         "sd": _number("Standard deviation of the series", "µV"),
+        "autocorrelation": _number("Of the residuals at lag 1; p allows for it"),
+        "other_changepoints": _text("Further shifts that `step` found, separated by spaces"),
         **_NOTE,
     },
     "changepoint_fits": {
@@ -108,6 +112,52 @@ TABLES: dict[str, dict[str, Column]] = {
         **_TRIAL,
         "value": _number("The trial's mean amplitude", "µV"),
         "fitted": _number("The fitted value at that trial", "µV"),
+    },
+    "changepoint_group": {
+        **_SERIES,
+        "kind": _text("'median' of people's own changepoints, or one 'pooled' fit to all trials"),
+        "method": _text("Label of the changepoint method, or the pooled fit's shape"),
+        "n": _count("Participants"),
+        "n_changed": _count("Those with p under 0.05, whom the median and quartiles are of"),
+        "changepoint": _number("The median, or the pooled fit's", "trial"),
+        "p": _number("For any change in the pooled trials; it speaks of these people only"),
+        "q1": _number("Lower quartile", "trial"),
+        "q3": _number("Upper quartile", "trial"),
+        "ci_low": _number("95% interval from resampling people: lower end", "trial"),
+        "ci_high": _number("Its upper end", "trial"),
+        **{
+            f"slope_{side}{end}": _number(f"Pooled slope {side} the change{words}", "µV/trial")
+            for side in ("before", "after")
+            for end, words in (("", ""), ("_low", ": 95% lower end"), ("_high", ": 95% upper end"))
+        },
+    },
+    "learning_curves": {
+        **_SERIES,
+        "trial": _number("Place in the session", "trial"),
+        "n": _count("Participants"),
+        "value": _number("The pooled fit", "µV"),
+        "ci_low": _number("95% band from resampling people: lower edge", "µV"),
+        "ci_high": _number("Its upper edge", "µV"),
+    },
+    "ocular_effect": {
+        **_WHO,
+        **_SERIES,
+        "method": _text("Label of the changepoint method"),
+        **{
+            f"{name}_{case}": _number(f"{name} of changepoints.tsv, {case} ocular correction", unit)
+            for name, unit in (("changepoint", "trial"), ("residual_sd", "µV"), ("sd", "µV"))
+            for case in ("with", "without")
+        },
+    },
+    "ocular_effect_tests": {
+        **_SERIES,
+        "method": _text("Label of the changepoint method"),
+        "quantity": _text("The column of ocular_effect.tsv that is compared"),
+        "n": _count("Participants"),
+        "median_with": _number("Median with ocular correction"),
+        "median_without": _number("Median without it"),
+        "statistic": _number("Wilcoxon's signed-rank statistic"),
+        "p": _number("Two-sided p"),
     },
     "statistics": {
         "name": _text("The test's name in the study"),

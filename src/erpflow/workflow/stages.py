@@ -1,6 +1,5 @@
 """The stages that `erpflow run --until` takes, and the files that complete each."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -9,25 +8,29 @@ if TYPE_CHECKING:
 STAGES = ("filter", "ica", "epochs", "trials", "averages", "statistics", "report")
 
 
+def tables(plan: "Plan") -> dict[str, list[str]]:
+    """The tables that each stage of this study makes."""
+    compares = any(series.compare_ocular for series in plan.study.changepoints)
+    return {
+        "ica": ["ocular"],
+        "trials": ["trials", *["trial_channels"] * plan.per_channel],
+        "averages": ["scores", "waveforms"],
+        "statistics": [
+            *("statistics", "changepoints", "changepoint_fits", "changepoint_group"),
+            "learning_curves",
+            *["ocular_effect", "ocular_effect_tests"] * compares,
+        ],
+    }
+
+
 def targets(plan: "Plan", until: str) -> list[str]:
     """The files of every stage up to and including `until`."""
-    paths, study = plan.paths, plan.study
-
-    def each(file: Callable[..., str]) -> list[str]:
-        return [file(plan.paths_of(session)) for session in plan.survey.sessions]
-
-    corrects = study.ocular.method != "none"
-    files = {
-        "filter": [paths.description, *each(lambda own: own.recording("filtered"))],
-        "ica": [paths.table("ocular")] if corrects else [],
-        "epochs": each(lambda own: own.epochs("clean")),
-        "trials": [paths.table("trials"), paths.table("ocular")],
-        "averages": [paths.table("scores"), paths.grand_averages],
-        "statistics": [paths.table("changepoints"), paths.table("statistics")],
-        "report": [paths.report],
-    }
-    if plan.per_channel:
-        files["trials"].append(paths.table("trial_channels"))
-    if study.dataset.simulate:
+    paths = plan.paths
+    sessions = [plan.paths_of(session) for session in plan.survey.sessions]
+    files = {stage: list(map(paths.table, tables(plan).get(stage, []))) for stage in STAGES}
+    files["filter"] += [paths.description, *(own.recording("filtered") for own in sessions)]
+    files["epochs"] += [own.epochs("clean") for own in sessions]
+    files["report"].append(paths.report)
+    if plan.study.dataset.simulate:
         files["filter"].append(paths.simulated("dataset_description.json"))
     return [file for stage in STAGES[: STAGES.index(until) + 1] for file in files[stage]]

@@ -9,6 +9,7 @@ from erpflow.recordings.setup import eog_channels
 from erpflow.recordings.survey import Session
 from erpflow.study.fields import Settings
 from erpflow.study.loading import resolved_text
+from erpflow.study.model import Changepoints
 from erpflow.workflow.fingerprints import files_fingerprint
 from erpflow.workflow.plan import Plan, trial_rules
 
@@ -162,8 +163,35 @@ def grand_average(plan: Plan) -> Params:
     return _origin(plan) | {"sessions": [session.label for session in plan.survey.sessions]}
 
 
+def _series(plan: Plan, entries: list[Changepoints], controls: bool) -> Params:
+    """Each series once, with the methods of every entry that has it."""
+    found: dict[tuple[str, str], Params] = {}
+    for entry in entries:
+        for condition in filter(None, [entry.condition, entry.control if controls else None]):
+            for method in map(_only, entry.methods):
+                if method.get("seed", 0) is None:
+                    method["seed"] = plan.study.seed
+                found.setdefault((entry.component, condition), {})[method["label"]] = method
+    analyses = [
+        {"component": component, "condition": condition, "methods": list(methods.values())}
+        | {"pooled": plan.study.pooled(condition)}
+        for (component, condition), methods in found.items()
+    ]
+    return _origin(plan) | {"analyses": analyses}
+
+
 def changepoints(plan: Plan) -> Params:
-    return _origin(plan) | _only(plan.study, "changepoints")
+    return _series(plan, plan.study.changepoints, controls=True) | _only(plan.study, "seed")
+
+
+def uncorrected_amplitudes(plan: Plan, session: Session) -> Params:
+    components = {"components": _components(plan, "window")}
+    return components | _only(plan.study.epochs, "baseline") | _who(session)
+
+
+def compare_ocular(plan: Plan) -> Params:
+    entries = [entry for entry in plan.study.changepoints if entry.compare_ocular]
+    return _series(plan, entries, controls=False)
 
 
 def run_tests(plan: Plan) -> Params:
@@ -190,7 +218,15 @@ def draw_erps(plan: Plan) -> Params:
 
 
 def draw_series(plan: Plan) -> Params:
-    return _origin(plan)
+    analyses = [
+        {
+            "component": entry.component,
+            "conditions": list(filter(None, [entry.condition, entry.control])),
+            "methods": [method.label for method in entry.methods],
+        }
+        for entry in plan.study.changepoints
+    ]
+    return _origin(plan) | {"analyses": analyses}
 
 
 def describe(plan: Plan) -> Params:

@@ -8,12 +8,13 @@ from typing import Any
 
 from erpflow.errors import UserError, suggestion
 from erpflow.paths import SessionPaths
+from erpflow.tables.columns import TABLES
 from erpflow.workflow import steps
 from erpflow.workflow.fingerprints import code_fingerprint
 from erpflow.workflow.job import take_failures
 from erpflow.workflow.locking import lock_results
 from erpflow.workflow.plan import Plan, plan_study
-from erpflow.workflow.stages import STAGES, targets
+from erpflow.workflow.stages import STAGES, tables, targets
 
 Lookup = Callable[[Any], Any]  # of a job's wildcards
 CONFIG_KEYS = ("studies", "results", "until", "repeats")
@@ -51,6 +52,10 @@ class Studies:
 
     def targets(self) -> list[str]:
         return [file for plan in self.plans.values() for file in targets(plan, self.until)]
+
+    def tables(self, wildcards: Any) -> list[str]:
+        plan = self.plans[wildcards.study]
+        return [plan.paths.table(name) for names in tables(plan).values() for name in names]
 
     def params(self, step: str) -> Lookup:
         """The settings of the step, which has a function in `steps` and a script of its name."""
@@ -115,6 +120,11 @@ class Studies:
         except UserError as error:
             sys.exit(error.for_terminal())
         take_failures()
+        for plan in self.plans.values():
+            # A table that the study no longer makes would pass for a current one.
+            for name in TABLES.keys() - {own for names in tables(plan).values() for own in names}:
+                for file in plan.paths.table_files(name):
+                    Path(file).unlink(missing_ok=True)
 
     def print_outcome(self) -> None:
         for plan in self.plans.values():

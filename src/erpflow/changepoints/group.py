@@ -1,0 +1,99 @@
+"""The group's changepoints: how they are spread, and one curve through everyone's trials."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from erpflow.arrays import Floats
+from erpflow.changepoints.api import FEWEST_POINTS, changepoint
+from erpflow.changepoints.posterior import posterior_mode
+from erpflow.changepoints.result import ALPHA
+from erpflow.changepoints.series import Analysis, Row
+
+RESAMPLES = 400
+CURVE_POINTS = 101
+FEWEST_TO_RESAMPLE = 3
+
+
+def distribution(table: pd.DataFrame) -> list[Row]:
+    """Quartiles of the changepoints that have evidence; the others are only numbers."""
+    rows: list[Row] = []
+    keys = ["session", "component", "condition", "method"]
+    for labels, own in table.groupby(keys, dropna=False, sort=False) if len(table) else ():
+        changed = own.loc[own["p"] < ALPHA, "changepoint"]
+        quartiles = dict(
+            zip(("q1", "changepoint", "q3"), changed.quantile([0.25, 0.5, 0.75]), strict=True)
+        )
+        counts = {"kind": "median", "n": own["p"].notna().sum(), "n_changed": len(changed)}
+        rows.append(dict(zip(keys, labels, strict=True)) | counts | quartiles)
+    return rows
+
+
+def pooled_curves(
+    trials: pd.DataFrame, analysis: Analysis, seed: int
+) -> tuple[list[Row], list[Row]]:
+    """For each session, a summary of the pooled fit and its points."""
+    plateau = any(method.get("plateau") for method in analysis.methods)
+    rows, points = [], []
+    for session, own in trials.groupby("session", dropna=False, sort=False):
+        people = [
+            each.to_numpy(float).T for _, each in analysis.series(own) if len(each) >= FEWEST_POINTS
+        ]
+        if len(people) < 2:
+            continue
+        labels = analysis.labels | {"session": session}
+        grid = np.linspace(
+            min(x[0] for x, _ in people), max(x[-1] for x, _ in people), CURVE_POINTS
+        )
+        estimate, low, high = _with_interval(people, grid, plateau, np.random.default_rng(seed))
+        row = {
+            "kind": "pooled",
+            "method": "plateau" if plateau else "broken line",
+            "n": len(people),
+        }
+        row |= {"changepoint": estimate[0], "ci_low": low[0], "ci_high": high[0]}
+        row["p"] = changepoint(*_pool(people)).p_value
+        for n, name in enumerate(("slope_before", "slope_after"), 1):
+            row |= {name: estimate[n], f"{name}_low": low[n], f"{name}_high": high[n]}
+        rows.append(labels | row)
+        points += [
+            labels
+            | {"trial": trial, "n": len(people), "value": value, "ci_low": under, "ci_high": over}
+            for trial, value, under, over in zip(grid, estimate[3:], low[3:], high[3:], strict=True)
+        ]
+    return rows, points
+
+
+def _with_interval(
+    people: list[Floats], grid: Floats, plateau: bool, rng: np.random.Generator
+) -> Any:
+    from scipy.special import ndtr, stdtrit
+
+    n, estimate = len(people), _fit(people, grid, plateau)
+    if n < FEWEST_TO_RESAMPLE:
+        return estimate, estimate * np.nan, estimate * np.nan
+    draws = [
+        _fit([people[k] for k in rng.integers(n, size=n)], grid, plateau) for _ in range(RESAMPLES)
+    ]
+    # Plain percentiles are too narrow with few people; these are Hesterberg's (2015) expanded ones.
+    tail = ndtr(stdtrit(n - 1, 0.025) * np.sqrt(n / (n - 1)))
+    return estimate, *np.quantile(draws, [tail, 1 - tail], axis=0)
+
+
+def _fit(people: list[Floats], grid: Floats, plateau: bool) -> Floats:
+    """The changepoint, the two slopes, and the curve on `grid`.
+
+    By least squares: resamples of an estimate that shrinks would agree even on pure noise.
+    """
+    x, y = _pool(people)
+    psi, line = posterior_mode(x, y, plateau)
+    return np.r_[psi, line.slopes, np.interp(grid, x, line.fitted)]
+
+
+def _pool(people: list[Floats]) -> tuple[Floats, Floats]:
+    """Everyone's points in trial order, each person moved to the group's mean level."""
+    x = np.concatenate([own for own, _ in people])
+    y = np.concatenate([own - own.mean() for _, own in people])
+    order = np.argsort(x, kind="stable")
+    return x[order], y[order] + np.mean([own.mean() for _, own in people])

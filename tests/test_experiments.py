@@ -1,0 +1,34 @@
+"""The experiments' rules, at a small size."""
+
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from helpers import REPOSITORY
+
+
+@pytest.fixture(scope="module")
+def experiments(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("experiments")
+    targets = [f"{name}_experiment" for name in ("averaging", "changepoint")]
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", *targets]
+    subprocess.run(
+        [*command, "--config", f"results={folder}", "repeats=2"], cwd=REPOSITORY, check=True
+    )
+    return folder / "experiments"
+
+
+def summary(experiments, name):
+    assert list(experiments.glob(f"{name}/figures/*.pdf"))
+    return pd.read_csv(experiments / name / "tables/summary.tsv", sep="\t")
+
+
+def test_corwacfm_beats_wacfm_in_its_own_simulation(experiments):
+    assert summary(experiments, "averaging").query("method == 'corwacfm'")["rmse_gain"].mean() > 15
+
+
+def test_changepoints_are_near_the_truth_in_little_noise(experiments):
+    table = summary(experiments, "changepoints")
+    assert table.query("changepoint == 'at 50' and noise_sd < 0.5")["rmse"].max() < 10
