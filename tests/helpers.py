@@ -112,3 +112,13 @@ def modification_times(folder):
         for path in Path(folder).rglob("*")
         if ".snakemake" not in path.parts and path.is_file()
     }
+
+
+def assert_auto_is_best(summary):
+    """The targets for `auto`, on the ocular experiment's summary."""
+    table = summary.set_index(["blinks", "channels", "eog", "method"]).unstack()
+    errors = table["rmse"]
+    assert (errors["auto"] <= 1.05 * errors[["zscore", "find_bads_eog"]].min(axis=1) + 1e-9).all()
+    assert (errors["auto"] <= errors["none"] / 2)["frequent"].all()
+    assert (table["untouched"]["auto"]["none"] >= 0.95).all()
+    assert (table["erp_kept"]["auto"] >= 0.95).all()

@@ -167,7 +167,7 @@ def test_the_group_and_the_comparison():
     trials = pd.concat(frames).assign(session=None, condition="a")
     analysis = Analysis("N", "a", ["a"], [{"name": "posterior", "label": "p", "plateau": True}])
     (pooled,), curve = pooled_curves(trials, analysis, seed=0)
-    assert 250 < pooled["ci_low"] < 400 < pooled["ci_high"] < 550
+    assert 250 < pooled["ci_low"] < pooled["changepoint"] < pooled["ci_high"] < 550
     assert curve[0]["value"] - curve[-1]["value"] == pytest.approx(4, abs=0.6)
     (flat,), _ = pooled_curves(trials.assign(N=rng.normal(size=len(trials))), analysis, seed=0)
     assert pooled["p"] < 0.05 < flat["p"]
@@ -179,3 +179,19 @@ def test_the_group_and_the_comparison():
     _, tests = compare_correction(trials, noisy, [analysis])
     spreads = [own.groupby("subject")["N"].std() for own in (trials, noisy)]
     assert tests[2]["p"] == pytest.approx(wilcoxon(*spreads).pvalue)
+
+
+def test_the_pooled_interval_covers_the_truth(monkeypatch):
+    monkeypatch.setattr("erpflow.changepoints.group.RESAMPLES", 150)
+    rng, covered = np.random.default_rng(0), []
+    analysis = Analysis("N", "a", ["a"], [{"name": "posterior", "label": "p", "plateau": True}])
+    for _ in range(100):
+        people = (n250_series((400, 400), rng) for _ in range(8))
+        frames = [
+            pd.DataFrame({"subject": n, "trial": x, "N": y}) for n, (x, y, _) in enumerate(people)
+        ]
+        (row,), _ = pooled_curves(
+            pd.concat(frames).assign(session=None, condition="a"), analysis, 0
+        )
+        covered.append(row["ci_low"] < 400 < row["ci_high"])
+    assert np.mean(covered) >= 0.9

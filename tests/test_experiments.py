@@ -6,13 +6,13 @@ import sys
 import pandas as pd
 import pytest
 
-from helpers import REPOSITORY
+from helpers import REPOSITORY, assert_auto_is_best
 
 
 @pytest.fixture(scope="module")
 def experiments(tmp_path_factory):
     folder = tmp_path_factory.mktemp("experiments")
-    targets = [f"{name}_experiment" for name in ("averaging", "changepoint")]
+    targets = [f"{name}_experiment" for name in ("averaging", "changepoint", "ocular")]
     command = [sys.executable, "-m", "snakemake", "--cores", "2", *targets]
     subprocess.run(
         [*command, "--config", f"results={folder}", "repeats=2"], cwd=REPOSITORY, check=True
@@ -32,3 +32,7 @@ def test_corwacfm_beats_wacfm_in_its_own_simulation(experiments):
 def test_changepoints_are_near_the_truth_in_little_noise(experiments):
     table = summary(experiments, "changepoints")
     assert table.query("changepoint == 'at 50' and noise_sd < 0.5")["rmse"].max() < 10
+
+
+def test_auto_meets_its_targets_in_the_semi_simulated_experiment(experiments):
+    assert_auto_is_best(summary(experiments, "ocular"))

@@ -109,6 +109,10 @@ class SessionPaths:
         return f"{self.study}/logs/{self.folder}/{self.stem}_{step}.log"
 
     @property
+    def figures(self) -> str:
+        return f"{self.study}/figures/{self.folder}/{self.stem}"
+
+    @property
     def averages(self) -> str:
         return self._file("clean", "ave.fif")
 

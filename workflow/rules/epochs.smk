@@ -27,6 +27,7 @@ rule clean:
     output:
         epochs=SESSION.epochs("clean"),
         trials=SESSION.table("clean"),
+        record=SESSION.record("clean"),
     log:
         SESSION.log("clean"),
     threads: 1

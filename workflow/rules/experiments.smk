@@ -40,3 +40,9 @@ rule changepoint_experiment:
     """The RESPERM paper's simulation, widened."""
     input:
         ExperimentPaths("changepoints").figures,
+
+
+rule ocular_experiment:
+    """The thesis's semi-simulated test of ocular correction, widened."""
+    input:
+        ExperimentPaths("ocular").figures,

@@ -24,9 +24,11 @@ rule choose_ocular:
         recording=SESSION.recording("referenced"),
         record=SESSION.record("prepare"),
         ica=SESSION.ica("fit"),
+        trials=studies.when("fit on epochs", SESSION.table("cut")),
     output:
         ica=SESSION.ica("ocular"),
         table=SESSION.table("ocular"),
+        record=SESSION.record("ocular"),
     log:
         SESSION.log("choose_ocular"),
     threads: 1

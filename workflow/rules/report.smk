@@ -55,8 +55,8 @@ rule write_report:
     input:
         tables=studies.tables,
         figures=[STUDY.figures(topic) for topic in ("erps", "series")],
-        prepared=studies.each(lambda own: own.record("prepare")),
-        ica=studies.each(lambda own: own.record("ica"), when="ica"),
+        session_figures=studies.each(lambda own: own.figures),
+        records=studies.records,
         study=STUDY.resolved_study,
     output:
         STUDY.report,

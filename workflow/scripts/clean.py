@@ -3,12 +3,16 @@ import mne
 from erpflow.epochs.cleaning import clean_epochs
 from erpflow.ocular.store import read_ica, remove_components
 from erpflow.tables.files import read_table, write_table
+from erpflow.textfiles import write_json
 from erpflow.workflow.job import job
 
 with job(snakemake) as settings:
     epochs = mne.read_epochs(snakemake.input.epochs)
     if snakemake.input.ica:
         remove_components(epochs, read_ica(snakemake.input.ica))
-    epochs, trials = clean_epochs(epochs, read_table(snakemake.input.trials, "placed"), **settings)
+    epochs, trials, record = clean_epochs(
+        epochs, read_table(snakemake.input.trials, "placed"), **settings
+    )
     epochs.save(snakemake.output.epochs, overwrite=True)
     write_table(snakemake.output.trials, "placed", trials)
+    write_json(snakemake.output.record, record)

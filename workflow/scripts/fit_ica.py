@@ -4,18 +4,14 @@ import mne
 
 from erpflow.ocular.fitting import fit_recording
 from erpflow.ocular.store import write_ica
+from erpflow.ocular.training import usable_samples
 from erpflow.preprocessing.timeline import read_timeline
 from erpflow.textfiles import read_json, write_json
 from erpflow.workflow.job import job
 
 with job(snakemake) as settings:
-    timeline, window = read_timeline(snakemake.input.record), settings.pop("window")
-    usable = timeline.unspoilt(margin=0.5)
-    if window:
-        from erpflow.epochs.cutting import in_epochs
-        from erpflow.tables.files import read_table
-
-        usable &= in_epochs(read_table(snakemake.input.trials, "placed"), timeline, window)
+    timeline = read_timeline(snakemake.input.record)
+    usable = usable_samples(timeline, snakemake.input.trials, settings.pop("window"))
     rank = read_json(Path(snakemake.input.record))["rank"]
     raw = mne.io.read_raw_fif(snakemake.input.recording)
     ica, record = fit_recording(raw, timeline, usable, rank=rank, **settings)

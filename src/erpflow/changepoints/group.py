@@ -47,7 +47,7 @@ def pooled_curves(
             min(x[0] for x, _ in people), max(x[-1] for x, _ in people), CURVE_POINTS
         )
         estimate, low, high = _with_interval(people, grid, plateau, np.random.default_rng(seed))
-        row = {
+        row: Row = {
             "kind": "pooled",
             "method": "plateau" if plateau else "broken line",
             "n": len(people),

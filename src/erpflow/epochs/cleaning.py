@@ -1,6 +1,7 @@
 """Subtract the baseline, then reject."""
 
 from itertools import compress
+from typing import Any
 
 import mne
 import numpy as np
@@ -17,13 +18,23 @@ def clean_epochs(
     baseline: tuple[float, float] | None,
     reject_uv: float | None,
     reject_scope: str,
-) -> tuple[mne.EpochsArray, pd.DataFrame]:
-    """The epochs that pass, and the trial table with the reason for each that does not."""
-    data = epochs.get_data(copy=False, verbose="error")
+    autoreject: str,
+    seed: int | None,
+) -> tuple[mne.EpochsArray, pd.DataFrame, dict[str, Any]]:
+    """The epochs that pass, the trials with the reason for each that does not, and a record."""
+    if baseline is not None:
+        # Given as sample times, so that MNE takes exactly the samples within the window.
+        inside = epochs.times[within(epochs.times, baseline)]
+        baseline = (inside[0], inside[-1])
+        if len(epochs):
+            epochs.apply_baseline(baseline, verbose="error")
     eeg = [epochs.ch_names[pick] for pick in mne.pick_types(epochs.info, eeg=True)]
-    rejections: Rejections = [{} for _ in data]
-    if reject_uv is not None:
-        _reject_by_range(rejections, epochs, eeg, reject_uv)
+    rejections: Rejections = [{} for _ in range(len(epochs))]
+    record: dict[str, Any] = {"limit": reject_uv, "interpolated": [], "autoreject": False}
+    if autoreject != "none":
+        record |= _autoreject(rejections, epochs, eeg, autoreject, seed or 0)
+    if record["limit"] is not None:
+        _reject_by_range(rejections, epochs, eeg, record["limit"])
 
     # With a scope of `channel`, a trial is lost only when no channel is left.
     fatal = len(eeg) if reject_scope == "channel" else 1
@@ -33,12 +44,18 @@ def clean_epochs(
         if len(own) >= fatal:
             channel, reason = next(iter(own.items()))
             trials.loc[row, ["kept", "reason"]] = False, f"{reason} at {channel}"
-    if baseline is not None:
-        # Given as sample times, so that MNE takes exactly the samples within the window.
-        inside = epochs.times[within(epochs.times, baseline)]
-        baseline = (inside[0], inside[-1])
-    left = list(compress(rejections, passed))
-    return make_epochs(data[passed], epochs.info, epochs.tmin, trials, baseline, left), trials
+    record["rejected"] = _by_trial(epochs, rejections)
+    data, left = epochs.get_data(copy=False, verbose="error"), list(compress(rejections, passed))
+    return (
+        make_epochs(data[passed], epochs.info, epochs.tmin, trials, baseline, left),
+        trials,
+        record,
+    )
+
+
+def _by_trial(epochs: mne.BaseEpochs, channels: list[Any]) -> list[tuple[int, str]]:
+    pairs = zip(epochs.selection, channels, strict=True)
+    return [(int(index) + 1, name) for index, names in pairs for name in names]
 
 
 def _reject_by_range(
@@ -48,4 +65,19 @@ def _reject_by_range(
     ranges = np.ptp(epochs.get_data(copy=False, verbose="error"), axis=2)[:, picks] * MICROVOLTS
     for own, sizes in zip(rejections, ranges, strict=True):
         for n in sorted(np.flatnonzero(sizes > limit), key=sizes.__getitem__, reverse=True):
-            own[eeg[n]] = f"range over {limit:g} µV: {sizes[n]:.1f}"
+            own[eeg[n]] = f"range over {limit:.4g} µV: {sizes[n]:.1f}"
+
+
+def _autoreject(
+    rejections: Rejections, epochs: mne.BaseEpochs, eeg: list[str], kind: str, seed: int
+) -> dict[str, Any]:
+    from erpflow.epochs.automatic import FEWEST_EPOCHS, global_limit, repair_locally
+
+    if len(epochs) < FEWEST_EPOCHS:
+        return {}  # the fixed limit serves, and the report says so
+    if kind == "global":
+        return {"autoreject": True, "limit": global_limit(epochs, eeg, seed)}
+    dropped, interpolated = repair_locally(epochs, eeg, seed)
+    for own, names in zip(rejections, dropped, strict=True):
+        own |= dict.fromkeys(names, f"autoreject: {len(names)} channels over their limits, first")
+    return {"autoreject": True, "limit": None, "interpolated": _by_trial(epochs, interpolated)}

@@ -7,7 +7,6 @@ import mne
 import numpy as np
 import pandas as pd
 
-from erpflow.arrays import Mask
 from erpflow.epochs.selection import Trial
 from erpflow.epochs.store import make_epochs
 from erpflow.errors import UserError
@@ -66,15 +65,6 @@ def place_trials(
 def sample_range(window: tuple[float, float], rate: float) -> tuple[int, int]:
     """An epoch's first sample and the one after its last, counted from the onset."""
     return round(window[0] * rate), round(window[1] * rate) + 1
-
-
-def in_epochs(trials: pd.DataFrame, timeline: Timeline, window: tuple[float, float]) -> Mask:
-    """The samples of the joined recording that lie in a kept trial's epoch."""
-    before, after = sample_range(window, timeline.rate)
-    inside = np.zeros(timeline.run_edges[-1], bool)
-    for sample in trials.loc[trials["kept"], "sample"]:
-        inside[sample + before : sample + after] = True
-    return inside
 
 
 def cut_epochs(

@@ -54,7 +54,7 @@ def paper_series(
 
 def n250_series(span: tuple[int, int], rng: np.random.Generator) -> tuple[Floats, Floats, float]:
     """70 of 864 trials; the amplitude falls by 4 µV until psi, in noise of SD 2 µV."""
-    x, psi = np.sort(rng.choice(864, 70, replace=False)) + 1.0, rng.uniform(*span)
+    x, psi = np.sort(rng.choice(864, 70, replace=False) + 1).astype(np.float64), rng.uniform(*span)
     return x, -4 * np.minimum(x / psi, 1) + rng.normal(0, 2, 70), psi
 
 

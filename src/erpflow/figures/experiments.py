@@ -2,6 +2,8 @@
 
 import pandas as pd
 import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from erpflow.figures.gallery import COLOURS, Gallery, panels
 
@@ -74,6 +76,25 @@ def changepoints(figures: Gallery, tables: Tables) -> None:
             axes.set(xlabel="Noise SD", ylabel=label)
         all_axes[n].set_title(f"Changepoint {place}")
         axes.axhline(0.95, color=COLOURS[-1], lw=0.6)
-    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    all_axes[0].get_legend().remove()
+    _legend_below(figure, all_axes[0])
     figures.add(figure, "Error and coverage of each method", "100 points, normal noise.")
+
+
+def ocular(figures: Gallery, tables: Tables) -> None:
+    cells = list(tables["summary"].groupby(["eog", "blinks"], sort=False))
+    cells.sort(key=lambda cell: not cell[0][0])
+    figure, all_axes = panels(len(cells), 3, 2.3, sharey=True)
+    for axes, ((eog, blinks), rows) in zip(all_axes, cells, strict=True):
+        sns.barplot(rows, x="channels", y="rmse", hue="method", ax=axes, legend=axes is all_axes[0])
+        axes.set(
+            title=f"Blinks: {blinks}, {'with' if eog else 'no'} EOG",
+            xlabel="Channels",
+            ylabel="RMSE (µV)",
+        )
+    _legend_below(figure, all_axes[0])
+    figures.add(figure, "Error left by each ocular correction", "Against the pure EEG.")
+
+
+def _legend_below(figure: Figure, axes: Axes) -> None:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    axes.legend().remove()

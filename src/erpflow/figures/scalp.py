@@ -5,11 +5,15 @@ from typing import Any
 
 import mne
 import numpy as np
+from matplotlib.patches import Rectangle
+from scipy.interpolate import RBFInterpolator
 
 from erpflow.arrays import Floats
 from erpflow.preprocessing.positions import known_positions
 
 FEWEST_FOR_A_MAP = 8
+SPHERE = (0, 0.015, 0.04, 0.095)  # centre and radius of a standard head, in metres
+TILE = 48  # pixels
 
 
 def can_map(info: mne.Info, values: Floats) -> bool:
@@ -34,7 +38,32 @@ def draw_map(
         vlim=(-limit, limit),
         contours=0,
         mask=np.isin(names, marked),
-        sphere=(0, 0.015, 0.04, 0.095),
+        sphere=SPHERE,
         show=False,
     )
     return image
+
+
+def draw_tiles(axes: Any, maps: Floats, info: mne.Info, columns: int, boxed: list[int]) -> None:
+    """Many numbered maps, (channels, maps) within ±1, as one image: MNE takes 50 ms for each."""
+    positions = known_positions(info)
+    x, y, z = (np.array(list(positions.values())) - SPHERE[:3]).T
+    flat = np.arctan2(np.hypot(x, y), z) * np.exp(1j * np.arctan2(y, x))
+    flat /= np.abs(flat).max()
+    side = np.linspace(-1.3, 1.3, TILE)
+    grid = np.column_stack([np.tile(side, TILE), np.repeat(-side, TILE)])
+    values = maps[[info.ch_names.index(name) for name in positions]]
+    tiles = RBFInterpolator(np.column_stack([flat.real, flat.imag]), values, smoothing=1e-6)(grid)
+    tiles[np.hypot(*grid.T) > 1] = np.nan
+    count, rows = maps.shape[1], -(-maps.shape[1] // columns)
+    tiles = np.pad(tiles.T, ((0, rows * columns - count), (0, 0)), constant_values=np.nan)
+    image = tiles.reshape(rows, columns, TILE, TILE).swapaxes(1, 2).reshape(rows * TILE, -1)
+    axes.imshow(image, "RdBu_r", vmin=-1, vmax=1, extent=(0, columns, rows, 0))
+    for n in range(count):
+        row, column = divmod(n, columns)
+        axes.text(column + 0.05, row + 0.05, n, va="top", size="small", in_layout=False)
+        if n in boxed:
+            axes.add_patch(
+                Rectangle((column + 0.02, row + 0.02), 0.96, 0.96, fill=False, ec="black")
+            )
+    axes.set_axis_off()

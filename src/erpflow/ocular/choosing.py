@@ -1,45 +1,106 @@
-"""Choose the components to remove, by their correlation with the eye signals."""
+"""Apply a rule and the user's overrides, and keep what is needed to show the result."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import mne
 import numpy as np
 
-from erpflow.arrays import Floats
-from erpflow.preprocessing.filtering import band_pass
+from erpflow.arrays import MICROVOLTS, Mask
+from erpflow.errors import UserError
+from erpflow.ocular.auto import auto
+from erpflow.ocular.evidence import Choice, Components
+from erpflow.ocular.signals import eye_signals
+from erpflow.ocular.store import fit_id
+from erpflow.ocular.zscore import zscore
 from erpflow.preprocessing.timeline import Timeline
-from erpflow.recordings.names import find_channel
 
-EYE_BAND = (1, 10)
-STRONG = 0.5
+EXCERPT = 10  # seconds of each removed component's course
+
+
+@dataclass(frozen=True)
+class Decision:
+    rows: list[dict[str, Any]]
+    record: dict[str, Any]
 
 
 def choose_components(
-    raw: mne.io.BaseRaw, timeline: Timeline, ica: Any, method: str, threshold: float
-) -> list[dict[str, Any]]:
-    data = raw.get_data()
-    band_pass(data, timeline, EYE_BAND, 3)
-    eyes = mne.pick_types(raw.info, eog=True).tolist()
-    frontal = (find_channel(name, ica.ch_names) for name in ("Fp1", "Fp2", "Fpz", "AF3", "AF4"))
-    eyes += [raw.ch_names.index(name) for name in frontal if name]
-    sources = ica.get_sources(mne.io.RawArray(data, raw.info, verbose="error")).get_data()
-    n = len(sources)
-    correlations = np.corrcoef(sources, data[eyes])[:n, n:]
-    strongest = correlations[np.arange(n), np.abs(correlations).argmax(axis=1)]
-    if method == "zscore":
-        removed = np.any([_outliers(column, threshold) for column in correlations.T], axis=0)
-    else:
-        removed = np.abs(strongest) > STRONG
-    return [
-        {"ic": ic, "correlation": r, "removed": out, "reason": f"|r| = {abs(r):.2f}"}
-        for ic, (r, out) in enumerate(zip(strongest, removed, strict=True))
+    raw: mne.io.BaseRaw,
+    timeline: Timeline,
+    usable: Mask,
+    ica: Any,
+    *,
+    method: str,
+    threshold: float,
+    overrides: dict[str, dict[str, Any]],
+) -> Decision:
+    """Set `ica.exclude`. `overrides` has `remove` and `keep`, each a fit and its components."""
+    _check_overrides(overrides, ica)
+    if ica is None:
+        return Decision([], {})
+    components = Components(eye_signals(raw, timeline, usable, method == "zscore"), ica)
+    choice = zscore(components, threshold) if method == "zscore" else auto(components)
+    for action, override in overrides.items():
+        for ic in override["components"]:
+            choice.removed[ic], choice.reasons[ic] = action == "remove", f"named in ocular.{action}"
+    ica.exclude = np.flatnonzero(choice.removed).tolist()
+    shares, fit = components.blink_shares(choice.blinks), fit_id(ica)
+    rows = [
+        {
+            "ic": ic,
+            "correlation": choice.correlations[ic],
+            "removed": choice.removed[ic],
+            "reason": choice.reasons[ic],
+            "blink_share": shares[ic],
+            "blink_map": abs(components.blink_match[ic]),
+            "glance_map": abs(components.glance_match[ic]),
+            "events": len(components.events[ic].samples),
+            "fit": fit,
+        }
+        for ic in range(len(components))
     ]
+    return Decision(rows, _record(components, choice, ica.exclude))
 
 
-def _outliers(values: Floats, threshold: float) -> Any:
-    out = np.zeros(len(values), bool)
-    while (
-        new := ~out & (abs(values - values[~out].mean()) > threshold * values[~out].std())
-    ).any():
-        out |= new
-    return out
+def _check_overrides(overrides: dict[str, dict[str, Any]], ica: Any) -> None:
+    for action, override in overrides.items():
+        fit = "none" if ica is None else fit_id(ica)
+        if override["fit"] != fit:
+            raise UserError(
+                f"ocular.{action} was written for the ICA fit {override['fit']}, but the fit is "
+                f"{fit}, so its numbers may mean other components. Take the override out, run "
+                "again, review the new components, and write it anew."
+            )
+        if max(override["components"]) >= ica.n_components_:
+            raise UserError(
+                f"ocular.{action} names component {max(override['components'])}, but the fit {fit} "
+                f"has only 0 to {ica.n_components_ - 1}. Correct the number."
+            )
+
+
+def _record(components: Components, choice: Choice, removed: list[int]) -> dict[str, Any]:
+    signals = components.signals
+    length = round(EXCERPT * signals.rate)
+    excerpts = {}
+    for ic in removed:
+        events = components.events[ic].samples
+        start = max(int(events[len(events) // 2]) - length // 2, 0) if len(events) else 0
+        course = components.courses[ic, start : start + length] * MICROVOLTS
+        excerpts[ic] = {"start": start / signals.rate, "values": course.round(1).tolist()}
+    record = {
+        "eye_signals": list(signals.eyes),
+        "stand_ins": signals.stand_ins,
+        "rate": signals.rate,
+        "blinks": len(choice.blinks),
+        "minutes": float(signals.usable.sum() / signals.rate / 60),
+        "excerpts": excerpts,
+    }
+    if len(windows := components.windows(choice.blinks)):
+        before = signals.eeg[:, windows].mean(axis=1)
+        after = before - components.maps[:, removed] @ components.courses[removed][:, windows].mean(
+            1
+        )
+        peak = np.unravel_index(np.abs(before).argmax(), before.shape)
+        record["blink_residue"] = float(100 * abs(after[peak] / before[peak]))
+        record["blink_average"] = (np.array([before, after]) * MICROVOLTS).round(2).tolist()
+    return record

@@ -8,6 +8,7 @@ import mne
 import numpy as np
 
 from erpflow.arrays import Floats, Mask
+from erpflow.ocular.signals import gross_artifacts
 from erpflow.preprocessing.filtering import band_pass
 from erpflow.preprocessing.timeline import Timeline
 
@@ -32,6 +33,7 @@ def fit_recording(
     picks = mne.pick_types(raw.info, eeg=True)
     data = raw.get_data(picks)
     band_pass(data, timeline, band, order)
+    usable = usable & ~gross_artifacts(data, timeline.rate)
     return fit_ica(data, mne.pick_info(raw.info, picks), usable, rank, seed)
 
 

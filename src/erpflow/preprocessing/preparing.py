@@ -8,7 +8,7 @@ import numpy as np
 
 from erpflow.arrays import stretches
 from erpflow.errors import UserError, listing
-from erpflow.preprocessing.badchannels import dead_channels
+from erpflow.preprocessing.badchannels import dead_channels, poor_channels
 from erpflow.preprocessing.loading import Joined, Source, load_runs
 from erpflow.preprocessing.positions import set_positions
 from erpflow.preprocessing.resampling import REACH
@@ -23,6 +23,7 @@ def prepare(
     *,
     channels: dict[str, str],
     marked_bad: dict[str, str],
+    detect_bad: bool,
     reference: str | list[str],
     rate: float,
 ) -> tuple[mne.io.RawArray, dict[str, Any]]:
@@ -39,6 +40,8 @@ def prepare(
             f"{listing(source.signal for source in sources)}: every EEG channel is flat, missing "
             "or marked bad in one of these. Remove that run."
         )
+    if detect_bad:
+        bad |= poor_channels(joined, [name for name in eeg if name not in bad])
     _mark_glitches(joined, bad)
 
     info = mne.create_info(names, rate, kinds)

@@ -1,5 +1,6 @@
 """Warnings that could change a conclusion."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from erpflow.errors import listing
@@ -36,11 +37,23 @@ def _trials(results: Results) -> Iterator[str]:
 
 
 def _ocular(results: Results) -> Iterator[str]:
-    for each in results.sessions:
-        if each.ica and not each.ica["fitted"]:
-            yield f"{each.name} has no ocular correction: {each.ica['why']}."
-        elif each.ica and not each.ica["converged"]:
-            yield f"{each.name}: ICA did not converge in {each.ica['iterations']} iterations."
+    affected = defaultdict(list)
+    flags = results.tables["quality"]["flags"].fillna("")
+    for each, flagged in zip(results.sessions, flags, strict=True):
+        ica, ocular = each.records.get("ica"), each.records.get("ocular")
+        if ica and not ica["fitted"]:
+            affected[f"No ocular correction, since {ica['why']}"].append(each.name)
+        if ocular and ocular["stand_ins"] and ocular["eye_signals"]:
+            affected["No usable EOG, so frontal channels stood in"].append(each.name)
+        if ocular and not ocular["excerpts"]:
+            affected["No component was removed, as the evidence was weak"].append(each.name)
+        if results.study.epochs.autoreject != "none" and not each.records["clean"]["autoreject"]:
+            affected["Too few epochs for autoreject, so reject_uv was used"].append(each.name)
+        for flag in filter(None, flagged.split("; ")):
+            if flag != "no ICA":
+                affected[flag[0].upper() + flag[1:]].append(each.name)
+    for sentence, names in affected.items():
+        yield f"{sentence}: {listing(names)}."
 
 
 def _averages(results: Results) -> Iterator[str]:

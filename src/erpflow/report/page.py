@@ -59,7 +59,8 @@ def _participants(results: Results) -> list[dict[str, Any]]:
                 .map(lambda text: text.partition(":")[0])
                 .value_counts()
                 .to_dict(),
-                "bad": each.prepared["bad_channels"],
+                "bad": each.records["prepare"]["bad_channels"],
+                "figures": each.figures,
                 "removed": int(ocular[each.name]["removed"].sum()),
             }
         )

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from erpflow.paths import FIGURE_INDEX, session_name
+from erpflow.quality.records import read_records
 from erpflow.study.model import Study
 from erpflow.tables.files import read_table
 from erpflow.textfiles import read_json
@@ -16,8 +17,8 @@ from erpflow.textfiles import read_json
 class SessionResults:
     subject: str
     session: str | None
-    prepared: dict[str, Any]
-    ica: dict[str, Any] | None
+    records: dict[str, dict[str, Any]]  # by step
+    figures: list[dict[str, Any]]
 
     @property
     def name(self) -> str:
@@ -47,19 +48,19 @@ def read_results(
     *,
     tables: list[str],
     figures: list[str],
-    prepared: list[str],
-    ica: list[str],
+    session_figures: list[str],
+    records: list[str],
     study: str,
 ) -> Results:
-    fits = [read_json(Path(path)) for path in ica] if ica else [None for _ in prepared]
+    sessions = zip(settings["sessions"], read_records(records), session_figures, strict=True)
     return Results(
         study=Study.model_validate(settings["study"]),
         study_text=Path(study).read_text("utf-8"),
         rate=settings["rate"],
         notes=settings["notes"],
         sessions=[
-            SessionResults(**who, prepared=read_json(Path(record)), ica=fit)
-            for who, record, fit in zip(settings["sessions"], prepared, fits, strict=True)
+            SessionResults(**who, records=own, figures=read_figures(Path(folder)))
+            for who, own, folder in sessions
         ],
         tables={Path(path).stem: read_table(path, Path(path).stem) for path in tables},
         figures={Path(folder).name: read_figures(Path(folder)) for folder in figures},

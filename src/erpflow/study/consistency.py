@@ -14,6 +14,7 @@ Problems = Iterator[tuple[Key, str]]
 def inconsistencies(study: Study) -> Problems:
     yield from _windows_outside_epoch(study)
     yield from _component_names(study)
+    yield from _cleaning(study)
     yield from _contrasts(study)
     yield from _changepoints(study)
     yield from _tests(study)
@@ -59,6 +60,17 @@ def _component_names(study: Study) -> Problems:
     for name in study.components:
         if name in WORKING_TABLES["placed"] or name.startswith("event_"):
             yield ("components", name), "trials.tsv has a column of this name. Rename it."
+
+
+def _cleaning(study: Study) -> Problems:
+    ocular = study.ocular
+    if study.epochs.autoreject == "local" and study.epochs.reject_scope == "channel":
+        yield ("epochs", "autoreject"), "local repairs whole epochs. Set reject_scope to epoch."
+    if ocular.method == "none" and (ocular.remove or ocular.keep):
+        yield ("ocular", "method"), "none fits no ICA, so there is nothing to override. Write auto."
+    for who in ocular.remove.keys() & ocular.keep.keys():
+        if both := set(ocular.remove[who].components) & set(ocular.keep[who].components):
+            yield ("ocular", "keep", who), f"component {min(both)} is also in remove. Choose one."
 
 
 def _contrasts(study: Study) -> Problems:

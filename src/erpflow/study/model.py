@@ -92,6 +92,9 @@ class Channels(Settings):
     bad: Annotated[dict[Subject, Labels], Removable] = {}
     """Participant -> bad channels, beside those marked bad in channels.tsv."""
 
+    detect_bad: bool = False
+    """Also look for noisy and uncorrelated channels. Flat ones are always found."""
+
 
 class Trigger(Settings):
     delay: float = Field(default=0, ge=-2, le=2)
@@ -118,6 +121,22 @@ class Preprocess(Settings):
     but not below 250 Hz or five times the band's upper edge."""
 
 
+class Override(Settings):
+    fit: str
+    """The fit that was reviewed: the `fit` column of ocular.tsv. Any other fit is refused."""
+    components: Annotated[list[NonNegativeInt], Field(min_length=1)]
+    """Its components, numbered as in ocular.tsv."""
+
+
+Overrides = Annotated[
+    dict[
+        Subject,
+        Annotated[Override, expecting("{fit: FIT, components: [0, 3]}, with FIT from ocular.tsv")],
+    ],
+    Removable,
+]
+
+
 class Ocular(Settings):
     method: Literal["auto", "zscore", "none"] = "auto"
     """How eye components are chosen: `auto`, the published `zscore`, or `none` for no ICA."""
@@ -127,6 +146,11 @@ class Ocular(Settings):
     """Fit ICA on the whole `recording`, or on the `epochs` that meet `epochs.require`."""
     threshold: PositiveFloat = 2
     """For `zscore`: remove components whose z-score is beyond this."""
+
+    remove: Overrides = {}
+    """Participant -> components to remove as well. With sessions, write `03_ses-pre`."""
+    keep: Overrides = {}
+    """Participant -> components to keep, whatever the method says."""
 
 
 class Epochs(Settings):
@@ -145,6 +169,9 @@ class Epochs(Settings):
     reject_uv: Annotated[PositiveFloat | None, OrNone] = 200
     """Reject a trial if an EEG channel's range exceeds this many µV after ocular correction;
     `none` keeps all."""
+    autoreject: Literal["none", "global", "local"] = "none"
+    """In place of `reject_uv`, have autoreject learn one `global` limit, or `local` ones for each
+    channel and interpolate where few channels fail."""
     reject_scope: Literal["epoch", "channel"] = "epoch"
     """Reject the whole `epoch`, or only the `channel` that fails."""
     min_trials: PositiveInt = 1

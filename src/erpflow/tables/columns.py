@@ -81,6 +81,23 @@ TABLES: dict[str, dict[str, Column]] = {
         "correlation": _number("Its strongest correlation with an eye signal, with its sign"),
         "removed": Column("flag", "Whether it was removed"),
         "reason": _text("Why it was removed or kept"),
+        "blink_share": _number("Its share of the blink-locked average"),
+        "blink_map": _number("Absolute correlation of its map with a blink's"),
+        "glance_map": _number("Absolute correlation of its map with a sideways glance's"),
+        "events": _count("Large, brief deflections in its course"),
+        "fit": _text("Names this ICA fit, for ocular.remove and ocular.keep"),
+    },
+    "quality": {
+        **_WHO,
+        "blinks_per_minute": _number("Blinks that the ocular method found; n/a without ICA"),
+        "components_removed": _count("Independent components removed"),
+        "blink_residue": _number("What is left of the blink-locked average's peak", "%"),
+        "n_bad_channels": _count("Bad channels"),
+        "bad_channels": _text("Their names, each with its reason"),
+        "n_trials": _count("Trials, kept or not"),
+        "n_kept": _count("Kept trials"),
+        "baseline_noise": _number("Median SD within a kept epoch's baseline", "µV"),
+        "flags": _text("Why this session deserves a look"),
     },
     "changepoints": {
         **_WHO,
@@ -201,11 +218,12 @@ WORKING_TABLES: dict[str, dict[str, Column]] = {
 }
 
 
-def trial_columns(names: list[str]) -> dict[str, Column]:
-    """The columns of trials.tsv that a study adds: its components and the events' own."""
-    return {
-        name: _text(f"The column '{name.removeprefix('event_')}' of events.tsv")
-        if name.startswith("event_")
-        else _number(f"Mean amplitude of {name} in a kept trial", "µV")
-        for name in names
-    }
+def added_column(table: str, name: str) -> Column:
+    """A column that comes from the study: a component, a condition, or one of the events'."""
+    if table == "quality":
+        return _count(f"Kept trials of {name.removeprefix('kept_')}")
+    if table not in ("trials", "placed"):
+        raise KeyError(f"{table} has no column {name}")
+    if name.startswith("event_"):
+        return _text(f"The column '{name.removeprefix('event_')}' of events.tsv")
+    return _number(f"Mean amplitude of {name} in a kept trial", "µV")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from erpflow.tables.columns import TABLES, WORKING_TABLES, Column, trial_columns
+from erpflow.tables.columns import TABLES, WORKING_TABLES, Column, added_column
 from erpflow.textfiles import MISSING, write_json
 
 Table = str | dict[str, Column]  # its name, or its columns
@@ -65,7 +65,7 @@ def read_tables(paths: Iterable[str | Path], name: str) -> pd.DataFrame:
 
 def _columns(name: Table, present: Iterable[str]) -> dict[str, Column]:
     fixed = (TABLES | WORKING_TABLES)[name] if isinstance(name, str) else name
-    added = [title for title in present if title not in fixed]
-    if added and "onset" not in fixed:
-        raise KeyError(f"{name} has no column {added}")
-    return fixed | trial_columns(sorted(added, key=lambda title: title.startswith("event_")))
+    added = sorted(
+        (own for own in present if own not in fixed), key=lambda own: own[:6] == "event_"
+    )
+    return fixed | {title: added_column(str(name), title) for title in added}

@@ -86,10 +86,18 @@ def _survey(study: Study) -> Survey:
 
 def _sessions(study: Study, survey: Survey) -> Problems:
     labels = sorted({session.label or "" for session in survey.sessions})
+    known = [session.name.removeprefix("sub-") for session in survey.sessions]
+    for action in ("remove", "keep"):
+        named = [
+            who
+            for who in getattr(study.ocular, action)
+            if who.partition("_")[0] not in survey.left_out
+        ]
+        yield from unknown(("ocular", action), "participant or session", named, known)
     for n, test in enumerate(study.statistics):
         key = ("statistics", n, "sessions")
         if isinstance(test.sessions, SessionChoice):
-            named = test.sessions.compare or [test.sessions.pick or ""]
+            named = list(test.sessions.compare or [test.sessions.pick or ""])
             yield from unknown(key, "session", named, filter(None, labels))
         elif test.sessions is None and len(labels) > 1:
             yield (

@@ -14,7 +14,7 @@ def tables(plan: "Plan") -> dict[str, list[str]]:
     return {
         "ica": ["ocular"],
         "trials": ["trials", *["trial_channels"] * plan.per_channel],
-        "averages": ["scores", "waveforms"],
+        "averages": ["scores", "waveforms", "quality"],
         "statistics": [
             *("statistics", "changepoints", "changepoint_fits", "changepoint_group"),
             "learning_curves",

@@ -24,6 +24,10 @@ def _who(session: Session) -> Params:
     return {"who": {"subject": session.subject, "session": session.label}}
 
 
+def _everyone(plan: Plan) -> Params:
+    return {"sessions": [_who(session)["who"] for session in plan.survey.sessions]}
+
+
 def _state(plan: Plan, files: list[Path | None]) -> Params:
     """The user's files are no inputs of a rule, since Snakemake reads braces in their paths as
     wildcards and overlooks a file that is replaced by an older one."""
@@ -94,6 +98,7 @@ def prepare(plan: Plan, session: Session) -> Params:
         "marked_bad": {
             own: why for name, why in marked.items() if (own := find_channel(name, channels))
         },
+        "detect_bad": study.channels.detect_bad,
         "reference": reference,
         "rate": plan.setup.rate,
     }
@@ -125,11 +130,32 @@ def fit_ica(plan: Plan, session: Session) -> Params:
 
 
 def choose_ocular(plan: Plan, session: Session) -> Params:
-    return _only(plan.study.ocular, "method", "threshold") | _who(session)
+    ocular, who = plan.study.ocular, session.name.removeprefix("sub-")
+    overrides = {"remove": ocular.remove.get(who), "keep": ocular.keep.get(who)}
+    rule = {
+        "method": ocular.method,
+        "threshold": ocular.threshold if ocular.method == "zscore" else None,
+        "overrides": {action: _only(own) for action, own in overrides.items() if own},
+    }
+    return {"rule": rule} | _who(session)
 
 
 def clean(plan: Plan, session: Session) -> Params:
-    return _only(plan.study.epochs, "baseline", "reject_uv", "reject_scope")
+    epochs = plan.study.epochs
+    seed = None if epochs.autoreject == "none" else plan.study.seed
+    return _only(epochs, "baseline", "reject_uv", "reject_scope", "autoreject") | {"seed": seed}
+
+
+def inspect_session(plan: Plan, session: Session) -> Params:
+    return _only(plan.study.epochs, "baseline")
+
+
+def quality(plan: Plan) -> Params:
+    return _origin(plan) | _everyone(plan) | {"conditions": list(plan.study.epochs.conditions)}
+
+
+def draw_session(plan: Plan, session: Session) -> Params:
+    return _origin(plan) | {"name": session.name}
 
 
 def amplitudes(plan: Plan, session: Session) -> Params:
@@ -239,7 +265,7 @@ def describe(plan: Plan) -> Params:
 def report(plan: Plan) -> Params:
     return {
         "study": plan.study.model_dump(mode="json", exclude={"extends"}),
-        "sessions": [_who(session)["who"] for session in plan.survey.sessions],
+        **_everyone(plan),
         "rate": plan.setup.rate,
         "notes": plan.notes,
     }

@@ -1,0 +1,167 @@
+"""The thesis's semi-simulated experiment (after Klados and Bamidis 2016): pure EEG plus eyes."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy.stats import wilcoxon
+
+from erpflow.arrays import MICROVOLTS, Floats
+from erpflow.ocular.choosing import choose_components
+from erpflow.ocular.fitting import fit_recording
+from erpflow.ocular.signals import eye_signals
+from erpflow.ocular.store import unmixing
+from erpflow.preprocessing.filtering import band_pass
+from erpflow.preprocessing.positions import set_positions
+from erpflow.preprocessing.timeline import Timeline
+from erpflow.simulation import sources
+from erpflow.simulation.caps import CAPS, EOG
+from erpflow.simulation.head import Head
+from erpflow.simulation.responses import Generator
+from erpflow.tables.columns import Column
+
+RATE, SECONDS = 128, 360
+BAND = (0.5, 40)
+BLINKS = {"frequent": (22, 6), "rare": (3, 1), "none": (0, 0)}  # blinks and glances a minute
+FRONTAL = Generator((0.02, 0.025, 0.04), (0.2, 0.5, 1), 0.3, 0.04, ["F3", "Fz", "F4"])
+ICA_METHODS = ("zscore", "find_bads_eog", "auto")
+
+_CELL = {
+    "channels": Column("count", "EEG channels"),
+    "eog": Column("flag", "Whether the EOG channel is given; if not, stand-ins are used"),
+    "blinks": Column("text", "frequent (22 a minute), rare (3) or none"),
+    "method": Column("text", "The correction"),
+}
+_ERRORS = {
+    "rmse": Column("number", "Against the pure EEG at 0.5-40 Hz; the mean over records", "µV"),
+    "delta_snr": Column("number", "10 log10 of the error's variance before over after", "dB"),
+}
+TABLES = {
+    "summary": _CELL
+    | _ERRORS
+    | {
+        "removed": Column("number", "Components removed, on average"),
+        "untouched": Column("number", "Share of records in which none was"),
+        "erp_kept": Column(
+            "number", "Share of a planted frontal ERP that is left at F3, Fz and F4"
+        ),
+    },
+    "channels": _CELL
+    | {"channel": Column("text", "EEG channel")}
+    | _ERRORS
+    | {"p": Column("number", "Wilcoxon test of the RMSE against no correction, over records")},
+}
+
+
+@dataclass(frozen=True)
+class Record:
+    """(channels, samples) in µV, with the EOG last."""
+
+    channels: list[str]
+    pure: Floats
+    eyes: Floats
+    erp_map: Floats
+
+
+def with_eyes(channels: list[str], pure: Floats, blinks: str, rng: np.random.Generator) -> Record:
+    """Add a frontal ERP every second to `pure`, and simulate eye activity for it."""
+    head, length = Head(channels), pure.shape[1]
+    erp_map, onsets = FRONTAL.map(head, rng), np.arange(1.0, length / RATE - 1)
+    pure = pure + np.outer(erp_map, FRONTAL.course(length, RATE, onsets, np.full(len(onsets), 5.0)))
+    per_minute, glances = BLINKS[blinks]
+    courses = [
+        sources.blinks(length, RATE, per_minute, rng)[0],
+        sources.glances(length, RATE, glances, rng),
+    ]
+    return Record(channels, pure, np.transpose(head.eye_maps(rng)) @ courses, erp_map)
+
+
+def simulated_record(size: int, blinks: str, seed: int) -> Record:
+    rng, channels = np.random.default_rng([seed, size]), [*CAPS[size], EOG]
+    pure = sources.background(Head(channels), RATE * SECONDS, RATE, rng)
+    return with_eyes(channels, pure + rng.normal(0, 1, pure.shape), blinks, rng)
+
+
+def correct(record: Record) -> Iterator[dict[str, Any]]:
+    """Each method's errors by channel, with the EOG and without. The ICA rivals share one fit."""
+    n = len(record.channels) - 1
+    reference = np.eye(n + 1)
+    reference[:n, :n] -= 1 / n
+    info = mne.create_info(record.channels, RATE, ["eeg"] * n + ["eog"])
+    set_positions(info, {})
+    raw = mne.io.RawArray(
+        reference @ (record.pure + record.eyes) / MICROVOLTS, info, verbose="error"
+    )
+    timeline = Timeline(RATE, [0, raw.n_times], [])
+    usable = timeline.unspoilt(margin=0.5)
+    ica, _ = fit_recording(raw, timeline, usable, band=(2, 40), order=3, rank=n - 1, seed=0)
+    pure, mixed = reference @ record.pure, raw.get_data() * MICROVOLTS
+    for data in (pure, mixed):
+        band_pass(data, timeline, BAND, 3)
+    erp, measured = reference @ record.erp_map, np.isin(record.channels[:n], FRONTAL.channels)
+    before = (mixed - pure)[:n].var(axis=1)
+    for eog in (True, False):
+        given = raw if eog else raw.copy().drop_channels([EOG])
+        for method, (matrix, removed) in _corrections(given, mixed, timeline, ica).items():
+            after = (matrix @ mixed - pure[:n]).var(axis=1)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                gains = np.where(before > 1e-12, 10 * np.log10(before / after), np.nan)
+            kept = (matrix @ erp)[measured].sum() / erp[:n][measured].sum()
+            for name, variance, gain in zip(record.channels, after, gains, strict=False):
+                row = {"eog": eog, "method": method, "channel": name, "removed": removed}
+                yield row | {"rmse": np.sqrt(variance), "delta_snr": gain, "erp_kept": kept}
+
+
+def _corrections(
+    raw: mne.io.BaseRaw, mixed: Floats, timeline: Timeline, ica: Any
+) -> dict[str, tuple[Floats, float]]:
+    """Each as a matrix from all channels to the EEG, and how many components it removes."""
+    n, usable = len(mixed) - 1, timeline.unspoilt(margin=0.5)
+    keep, signals = np.eye(n, n + 1), eye_signals(raw, timeline, usable)
+    eyes = [name for name in signals.eyes if name in raw.ch_names]
+    picks = [raw.ch_names.index(name) for name in eyes]
+    regression = keep.copy()
+    regression[:, picks] -= np.linalg.lstsq(mixed[picks].T, mixed[:n].T)[0].T
+    found = {"none": (keep, np.nan), "regression": (regression, np.nan)}
+    maps, weights = unmixing(ica)
+    for method in ICA_METHODS:
+        if method == "find_bads_eog":
+            with warnings.catch_warnings(action="ignore"):
+                removed, _ = ica.find_bads_eog(raw, eyes, verbose="error")
+        else:
+            choose_components(raw, timeline, usable, ica, method=method, threshold=2, overrides={})
+            removed, ica.exclude = ica.exclude, []
+        found[method] = (keep - maps[:, removed] @ weights[removed] @ keep, len(removed))
+    return found
+
+
+def run(repeats: int = 20, caps: tuple[int, ...] = (14, 19, 64)) -> dict[str, pd.DataFrame]:
+    rows = [
+        {"channels": size, "blinks": blinks, "record": seed} | row
+        for size, blinks, seed in product(caps, BLINKS, range(repeats))
+        for row in correct(simulated_record(size, blinks, seed))
+    ]
+    return tabulate(pd.DataFrame(rows))
+
+
+def tabulate(errors: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    cell = list(_CELL)
+    errors = errors.assign(
+        untouched=(errors["removed"] == 0).where(errors["removed"].notna()).astype(float)
+    )
+    summary = errors.groupby(cell, sort=False)[
+        [*_ERRORS, "removed", "untouched", "erp_kept"]
+    ].mean()
+    by_channel = errors.groupby([*cell, "channel"], sort=False)[list(_ERRORS)].mean()
+    table = errors.pivot(index=[*cell, "channel"], columns="record", values="rmse")
+    changes = table - table.xs("none", level="method")
+    changed = changes[(changes.abs() > 1e-9).sum(axis=1) > 1].round(9)
+    if len(changed):
+        p = pd.Series([wilcoxon(row[row != 0]).pvalue for row in changed.to_numpy()], changed.index)
+        by_channel["p"] = p.reorder_levels(by_channel.index.names)
+    return {"summary": summary.reset_index(), "channels": by_channel.reset_index()}

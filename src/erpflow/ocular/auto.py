@@ -1,0 +1,62 @@
+"""erpflow's own choice: a component goes only if it both behaves and looks like the eyes."""
+
+import numpy as np
+
+from erpflow.ocular.evidence import Choice, Components, Events, strongest
+
+FEWEST_EVENTS = 2
+ONE_SIDED = 0.5  # three quarters of a blink component's event energy has one sign
+# Removal also takes the brain activity that leaks into a component, so the eyes must outweigh it.
+BLINK_ENERGY, GLANCE_ENERGY = 1.3, 1.8
+GOOD_MAP, FAIR_MAP = 0.85, 0.7
+STRONG_CORRELATION = 0.7
+LARGE_SHARE = 0.1
+
+
+def auto(components: Components) -> Choice:
+    signals = components.signals
+    by_eye = [components.correlations(eye, signals.usable) for eye in signals.eyes.values()]
+    correlations = strongest(by_eye, len(components))
+    follows = np.abs(correlations) >= STRONG_CORRELATION
+
+    def looks_like(matches: np.ndarray) -> np.ndarray:
+        # A stand-in is EEG itself, so following it proves less than following an EOG.
+        backed = (np.abs(matches) >= FAIR_MAP) | (np.isnan(matches) & (not signals.stand_ins))
+        return (np.abs(matches) >= GOOD_MAP) | (follows & backed)
+
+    blinking = looks_like(components.blink_match) & [
+        _eventful(own, BLINK_ENERGY) and abs(own.one_sided) >= ONE_SIDED
+        for own in components.events
+    ]
+    moving = [_eventful(own, GLANCE_ENERGY) for own in components.events] & (
+        looks_like(components.glance_match) | looks_like(components.blink_match)
+    )
+    blinks = np.array([], int)
+    if blinking.any():
+        main = max(
+            (components.events[n] for n in np.flatnonzero(blinking)), key=lambda own: own.energy
+        )
+        blinks = main.samples[main.heights * main.one_sided > 0]
+    shares = components.blink_shares(blinks)
+    sharing = (shares >= LARGE_SHARE) & (np.abs(components.blink_match) >= FAIR_MAP)
+
+    reasons = np.select(
+        [
+            blinking,
+            moving,
+            sharing,
+            looks_like(components.blink_match) | looks_like(components.glance_match),
+        ],
+        [
+            "blinks",
+            "eye movements",
+            "part of the blinks",
+            "looks like the eyes, but has too little eye activity",
+        ],
+        "weak evidence",
+    )
+    return Choice((blinking | moving | sharing).tolist(), reasons.tolist(), correlations, blinks)
+
+
+def _eventful(events: Events, energy: float) -> bool:
+    return len(events.samples) >= FEWEST_EVENTS and events.energy >= energy

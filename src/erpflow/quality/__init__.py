@@ -1,0 +1,1 @@
+"""How good each session's data are, and who stands out."""

@@ -1,0 +1,56 @@
+rule inspect_session:
+    """Measure a session's noise and spectra."""
+    input:
+        referenced=SESSION.recording("referenced"),
+        filtered=SESSION.recording("filtered"),
+        record=SESSION.record("prepare"),
+        epochs=SESSION.epochs("clean"),
+    output:
+        SESSION.record("inspect"),
+    log:
+        SESSION.log("inspect_session"),
+    threads: 1
+    resources:
+        mem_mb=studies.memory(1),
+    params:
+        step=studies.params("inspect_session"),
+    script:
+        "../scripts/inspect_session.py"
+
+
+rule quality:
+    """Summarise every session, and flag those that stand out."""
+    input:
+        records=studies.records,
+        trials=studies.each(lambda own: own.table("clean")),
+    output:
+        STUDY.table_files("quality"),
+    log:
+        STUDY.log("quality"),
+    threads: 1
+    resources:
+        mem_mb=500,
+    params:
+        step=studies.params("quality"),
+    script:
+        "../scripts/quality.py"
+
+
+rule draw_session:
+    """Draw what was removed from a session."""
+    input:
+        records=studies.records,
+        trials=SESSION.table("clean"),
+        ica=studies.when("ica", SESSION.ica("ocular")),
+        ocular=studies.when("ica", SESSION.table("ocular")),
+    output:
+        directory(SESSION.figures),
+    log:
+        SESSION.log("draw_session"),
+    threads: 1
+    resources:
+        mem_mb=500,
+    params:
+        step=studies.params("draw_session"),
+    script:
+        "../scripts/draw_session.py"
