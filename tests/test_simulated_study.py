@@ -31,7 +31,7 @@ def results(tmp_path_factory):
 
 
 def test_the_design_is_the_published_one():
-    rows = pd.DataFrame(schedule(Simulation(), "01", seed=0))
+    rows = pd.DataFrame(schedule(Simulation(), "01", seed=0)[0])
     assert rows["trial_type"].value_counts().to_dict() == {"other": 720, "joe": 72, "own": 72}
     assert (rows.groupby(["block", "face"]).size() == 2).all()
     assert all(a != b for a, b in pairwise(rows["face"]))

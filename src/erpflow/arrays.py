@@ -8,6 +8,13 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 MICROVOLTS = 1e6  # per volt
+UNITS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "nV": 1e-9}
+
+
+def unit_name(text: str) -> str | None:
+    """The key of `UNITS` that a spelling such as µV, μV or microV stands for."""
+    plain = text.strip().casefold().replace("μ", "u").replace("micro", "u")
+    return next((name for name in UNITS if name.casefold() == plain), None)
 
 
 def within(times: Floats, window: tuple[float, float]) -> Mask:

@@ -12,6 +12,7 @@ from typing import Any
 from erpflow.errors import UserError, listing
 
 MISSING = "n/a"
+MOST_COLUMNS = 1000
 
 
 def read_text(path: Path) -> str:
@@ -90,6 +91,8 @@ def read_table(path: Path, required: str) -> TextTable:
     if not records:
         raise UserError(f"{path}: the file is empty. It needs a header with '{required}'.")
     (header_line, header), *body = records
+    if len(header) > MOST_COLUMNS:
+        raise UserError(f"{path}: over {MOST_COLUMNS} columns. Remove those that are not needed.")
     named = [name for name in header if name]
     if required not in (name.casefold() for name in named):
         raise UserError(
@@ -109,6 +112,14 @@ def read_table(path: Path, required: str) -> TextTable:
         row.update((name, cell) for name, cell in zip(header, cells, strict=False) if name and cell)
         rows.append(row)
     return TextTable(path, named, rows, [line for line, _ in body])
+
+
+def write_rows(path: Path, rows: list[dict[str, Any]]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), delimiter="\t", lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def _records(path: Path, text: str) -> list[tuple[int, list[str]]]:

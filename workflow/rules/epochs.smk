@@ -7,6 +7,7 @@ rule cut:
     output:
         epochs=SESSION.epochs("cut"),
         trials=SESSION.table("cut"),
+        record=SESSION.record("cut"),
     log:
         SESSION.log("cut"),
     threads: 1

@@ -4,6 +4,7 @@ rule inspect_session:
         referenced=SESSION.recording("referenced"),
         filtered=SESSION.recording("filtered"),
         record=SESSION.record("prepare"),
+        cut=SESSION.record("cut"),
         epochs=SESSION.epochs("clean"),
     output:
         SESSION.record("inspect"),

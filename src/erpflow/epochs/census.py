@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from erpflow.epochs.selection import TrialRules, select_trials, why_nothing_matches
+from erpflow.epochs.selection import TrialRules, select_trials, why_nothing_matches, with_responses
 from erpflow.errors import UserError, counted, listing
 from erpflow.recordings.events import Selector, meaning
 from erpflow.recordings.survey import Survey
@@ -21,9 +22,11 @@ class Census:
     notes: list[str]
 
 
-def take_census(survey: Survey, rules: TrialRules) -> Census:
+def take_census(survey: Survey, by_session: dict[str, TrialRules]) -> Census:
+    rules = _everyones(list(by_session.values()))
     census = Census({}, {}, list(_unmatched(survey, rules)), list(_near_misses(survey, rules)))
     for session in survey.sessions:
+        rules = by_session[session.name]
         try:
             trials = [trial for run in session.runs for trial in select_trials(run.events, rules)]
         except UserError as error:
@@ -45,13 +48,35 @@ def take_census(survey: Survey, rules: TrialRules) -> Census:
     return census
 
 
+def _everyones(rules: list[TrialRules]) -> TrialRules:
+    """The rules with every session's values: what these do not match, nobody has."""
+
+    def united(selectors: list[Any]) -> Any:
+        return selectors[0] and {
+            column: list(dict.fromkeys(value for own in selectors for value in own[column]))
+            for column in selectors[0]
+        }
+
+    return replace(
+        rules[0],
+        conditions={
+            name: united([own.conditions[name] for own in rules]) for name in rules[0].conditions
+        },
+        **{
+            key: united([getattr(own, key) for own in rules])
+            for key in ("trials", "require", "response")
+        },
+    )
+
+
 def _unmatched(survey: Survey, rules: TrialRules) -> list[tuple[Key, str]]:
     selectors: dict[Key, Selector | None] = {
         **{("epochs", "conditions", name): own for name, own in rules.conditions.items()},
         ("epochs", "trials"): rules.trials,
+        ("epochs", "response", "event"): rules.response,
         ("epochs", "require"): rules.require,
     }
-    runs = [run.events for run in survey.runs]
+    runs = [with_responses(run.events, rules) for run in survey.runs]
     return [
         (key, message)
         for key, selector in selectors.items()

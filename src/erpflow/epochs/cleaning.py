@@ -9,6 +9,7 @@ import pandas as pd
 
 from erpflow.arrays import MICROVOLTS, within
 from erpflow.epochs.store import Rejections, make_epochs
+from erpflow.epochs.wavelet import n170_likeness
 
 
 def clean_epochs(
@@ -20,6 +21,7 @@ def clean_epochs(
     reject_scope: str,
     autoreject: str,
     seed: int | None,
+    wavelet_channels: list[str],
 ) -> tuple[mne.EpochsArray, pd.DataFrame, dict[str, Any]]:
     """The epochs that pass, the trials with the reason for each that does not, and a record."""
     if baseline is not None:
@@ -35,6 +37,10 @@ def clean_epochs(
         record |= _autoreject(rejections, epochs, eeg, autoreject, seed or 0)
     if record["limit"] is not None:
         _reject_by_range(rejections, epochs, eeg, record["limit"])
+    for name in (own for own in wavelet_channels if own in eeg and len(epochs)):
+        likeness = n170_likeness(epochs.get_data([name], verbose="error")[:, 0], epochs.times)
+        for own in compress(rejections, likeness <= 0):
+            own.setdefault(name, "wavelet check: no N170")
 
     # With a scope of `channel`, a trial is lost only when no channel is left.
     fatal = len(eeg) if reject_scope == "channel" else 1

@@ -9,10 +9,7 @@ import pandas as pd
 
 from erpflow.epochs.selection import Trial
 from erpflow.epochs.store import make_epochs
-from erpflow.errors import UserError
 from erpflow.preprocessing.timeline import Timeline
-
-MOST_EPOCH_BYTES = 16e9
 
 
 @dataclass(frozen=True)
@@ -72,13 +69,7 @@ def cut_epochs(
 ) -> mne.EpochsArray:
     before, after = sample_range(window, rate)
     kept = trials[trials["kept"]]
-    shape = (len(kept), len(raw.ch_names), after - before)
-    if 8 * np.prod(shape, dtype=float) > MOST_EPOCH_BYTES:
-        raise UserError(
-            f"{raw.filenames[0]}: {shape[0]} epochs of {shape[1]} channels and {shape[2]} samples "
-            f"need over {MOST_EPOCH_BYTES / 1e9:g} GB. Shorten epochs.window or lower the rate."
-        )
-    data = np.empty(shape)
+    data = np.empty((len(kept), len(raw.ch_names), after - before))
     for epoch, sample in zip(data, kept["sample"], strict=True):
         epoch[:] = raw.get_data(start=sample + before, stop=sample + after)
     return make_epochs(data, raw.info, before / rate, trials)

@@ -1,11 +1,13 @@
 """Which events are trials, and of which condition. Needs the events alone."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from erpflow.errors import UserError, listing, suggestion
 from erpflow.recordings.events import Event, Events, Selector
 from erpflow.textfiles import MISSING
+
+RESPONSE = "response_"
 
 
 @dataclass(frozen=True)
@@ -13,6 +15,8 @@ class TrialRules:
     conditions: dict[str, Selector]
     trials: Selector | None
     require: Selector
+    response: Selector | None = None
+    response_within: float = 0
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,7 @@ class Trial:
 
 
 def select_trials(events: Events, rules: TrialRules) -> list[Trial]:
-    trials = []
+    trials, events = [], with_responses(events, rules)
     for event in events.rows:
         if rules.trials is not None and not events.matches(event, rules.trials):
             continue
@@ -40,9 +44,36 @@ def select_trials(events: Events, rules: TrialRules) -> list[Trial]:
     return trials
 
 
+def with_responses(events: Events, rules: TrialRules) -> Events:
+    """The events with the columns of their first answer, before the limit and the next trial."""
+    if not rules.response:
+        return events
+    # Conditions may ask about the answer, so a trial is known here by their other columns.
+    stimuli = [
+        {column: own for column, own in selector.items() if not column.startswith(RESPONSE)}
+        for selector in ([rules.trials] if rules.trials else rules.conditions.values())
+    ]
+    added = [name for name in events.table.columns if name not in ("onset", "duration")]
+    rows, answer = [], None
+    for event in reversed(events.rows):
+        cells = dict.fromkeys([f"{RESPONSE}{name}" for name in (*added, "latency")], MISSING)
+        if events.matches(event, rules.response):
+            answer = event
+        elif any(events.matches(event, own) for own in stimuli if own):
+            if answer and (latency := answer.onset - event.onset) <= rules.response_within + 1e-9:
+                cells = {f"{RESPONSE}{name}": answer.cells[name] for name in added}
+                cells[f"{RESPONSE}latency"] = f"{latency:.6g}"
+            answer = None
+        rows.append(replace(event, cells=event.cells | cells))
+    columns = list(rows[0].cells) if rows else events.table.columns
+    return Events(replace(events.table, columns=columns), rows[::-1])
+
+
 def _unmet(events: Events, event: Event, require: Selector) -> str | None:
     for column, values in require.items():
         if not events.has(event, column, values):
+            if column.startswith(RESPONSE) and event.cells.get(f"{RESPONSE}latency") == MISSING:
+                return "no answer in time"
             return f"requirement not met: {column} is {events.cell(event, column)}"
     return None
 
@@ -57,6 +88,6 @@ def why_nothing_matches(selector: Selector, runs: list[Events]) -> str | None:
             return f"no events.tsv has a column '{column}'. {suggestion(column, columns)}"
         if not any(events.has(event, column, values) for events in runs for event in events.rows):
             seen = Counter(events.cell(event, column) for events in runs for event in events.rows)
-            cure = suggestion(values[0], sorted(seen.keys() - {MISSING}))
+            cure = suggestion(next(iter(values), ""), sorted(seen.keys() - {MISSING}))
             return f"no event has {column} = {listing(values)}. {cure}"
     return f"each value occurs, but no event has them together in {listing(selector)}. Drop one."

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import accumulate
@@ -10,16 +11,17 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from erpflow.arrays import MICROVOLTS, Floats, Mask
+from erpflow.arrays import UNITS, Floats, Mask
 from erpflow.errors import UserError, listing
 from erpflow.preprocessing.glitches import bridge_glitches
 from erpflow.preprocessing.resampling import Resampler
 from erpflow.preprocessing.timeline import Timeline
 from erpflow.recordings.events import Span, as_span
 from erpflow.recordings.names import find_channel
-from erpflow.recordings.reader import opened
+from erpflow.recordings.reader import opened, stated_units
+from erpflow.recordings.units import require_plausible
 
-PLAUSIBLE_SPREAD = (0.05e-6, 5e-3)  # volts
+Reader = Callable[[int, int], Floats]
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,9 @@ class Joined:
     positions: dict[str, Floats]  # those that the data set gives, in head coordinates
 
 
-def load_runs(sources: list[Source], channels: list[str], n_eeg: int, rate: float) -> Joined:
+def load_runs(
+    sources: list[Source], channels: list[str], n_eeg: int, rate: float, unit: str | None
+) -> Joined:
     """Join the runs. The first `n_eeg` of `channels` are EEG."""
     with ExitStack() as stack:
         raws = [stack.enter_context(_open(source)) for source in sources]
@@ -57,10 +61,13 @@ def load_runs(sources: list[Source], channels: list[str], n_eeg: int, rate: floa
             {},
         )
         for n, (source, raw, resampler) in enumerate(zip(sources, raws, resamplers, strict=True)):
-            picks = _picks(source, raw, channels)
+            picks = channel_picks(source.signal, raw, channels)
             _check_rate(source, raw)
-            _check_unit(source, raw, picks[:n_eeg])
-            _read_into(joined, edges[n], raw, picks, resampler)
+            cure = "Say which with channels.unit: V, mV, uV or nV."
+            require_plausible(
+                _reader(raw, picks[:n_eeg], unit), raw.n_times, source.rate, source.signal, cure
+            )
+            _read_into(joined, edges[n], _reader(raw, picks, unit), raw.n_times, resampler)
             _add_spans(joined.timeline, n, source, raw, resampler.reach)
             for name, pick in zip(channels, picks, strict=True):
                 position = raw.info["chs"][pick]["loc"][:3]
@@ -70,16 +77,18 @@ def load_runs(sources: list[Source], channels: list[str], n_eeg: int, rate: floa
 
 
 def _open(source: Source) -> mne.io.BaseRaw:
-    sidecars = (source.electrodes, source.coordinate_system)
-    return opened(Path(source.signal), *(Path(path) if path else None for path in sidecars))
+    electrodes, system = (
+        Path(own) if own else None for own in (source.electrodes, source.coordinate_system)
+    )
+    return opened(Path(source.signal), electrodes, system)
 
 
-def _picks(source: Source, raw: mne.io.BaseRaw, channels: list[str]) -> list[int]:
+def channel_picks(file: str, raw: mne.io.BaseRaw, channels: list[str]) -> list[int]:
     found = {name: find_channel(name, raw.ch_names) for name in channels}
     if absent := [name for name, own in found.items() if own is None]:
         others = [name for name in raw.ch_names if name not in found.values()]
         raise UserError(
-            f"{source.signal}: channels.tsv lists {listing(absent)}, which the recording lacks "
+            f"{file}: channels.tsv lists {listing(absent)}, which the recording lacks "
             f"(its other channels: {listing(others)}). Make the names agree."
         )
     return [raw.ch_names.index(own) for own in found.values()]
@@ -93,35 +102,27 @@ def _check_rate(source: Source, raw: mne.io.BaseRaw) -> None:
         )
 
 
-def _check_unit(source: Source, raw: mne.io.BaseRaw, picks: list[int]) -> None:
-    """The signal's spread gives a wrong unit away. Its offset does not: that can be anything."""
-    second = min(round(source.rate), raw.n_times)
-    starts = np.linspace(0, raw.n_times - second, 9).astype(int)
-    pieces = np.array([raw.get_data(picks, start, start + second) for start in starts])
-    with np.errstate(invalid="ignore"):
-        spreads = pieces.std(axis=2)
-        live = spreads[(np.ptp(pieces, axis=2) > 0) & np.isfinite(spreads)]
-    if live.size and not PLAUSIBLE_SPREAD[0] < (spread := np.median(live)) < PLAUSIBLE_SPREAD[1]:
-        raise UserError(
-            f"{source.signal}: the EEG varies by {spread * MICROVOLTS:.3g} µV, where 5 to 100 is "
-            "usual, so the unit in its header is wrong. Correct it there."
-        )
+def _reader(raw: mne.io.BaseRaw, picks: list[int], unit: str | None) -> Reader:
+    if unit is None:
+        return lambda start, stop: raw.get_data(picks, start, stop)
+    scales = UNITS[unit] / np.array(stated_units(raw))[picks, None]
+    return lambda start, stop: raw.get_data(picks, start, stop) * scales
 
 
 def _read_into(
-    joined: Joined, first: int, raw: mne.io.BaseRaw, picks: list[int], resampler: Resampler
+    joined: Joined, first: int, source: Reader, length: int, resampler: Resampler
 ) -> None:
-    last = first + resampler.length(raw.n_times) - 1
+    last = first + resampler.length(length) - 1
 
     def read(start: int, stop: int) -> Floats:
-        block = raw.get_data(picks, start, stop)
+        block = source(start, stop)
         for channel, glitches in bridge_glitches(block).items():
             samples = (start + np.flatnonzero(glitches)) * resampler.up / resampler.down
             joined.glitches[channel][np.minimum(first + np.rint(samples).astype(int), last)] = True
         return block
 
     position = first
-    for block in resampler.blocks(read, raw.n_times):
+    for block in resampler.blocks(read, length):
         joined.data[:, position : position + block.shape[1]] = block
         position += block.shape[1]
 

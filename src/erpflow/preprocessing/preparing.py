@@ -26,6 +26,7 @@ def prepare(
     detect_bad: bool,
     reference: str | list[str],
     rate: float,
+    unit: str | None,
 ) -> tuple[mne.io.RawArray, dict[str, Any]]:
     """The recording, and a record of what was found and done.
 
@@ -33,7 +34,7 @@ def prepare(
     """
     names, kinds = list(channels), list(channels.values())
     eeg = names[: kinds.count("eeg")]
-    joined = load_runs(sources, names, len(eeg), rate)
+    joined = load_runs(sources, names, len(eeg), rate, unit)
     bad = dead_channels(joined) | marked_bad
     if set(eeg) <= set(bad):
         raise UserError(

@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from scipy.signal import welch
 
-from erpflow.arrays import MICROVOLTS, within
+from erpflow.arrays import MICROVOLTS, Floats, within
 from erpflow.epochs.store import CleanEpochs
 from erpflow.preprocessing.timeline import Timeline
 
@@ -42,14 +42,36 @@ def spectrum(raw: mne.io.BaseRaw, timeline: Timeline) -> dict[str, Any] | None:
     return {"hertz": hertz[1:-1].round(3).tolist(), "levels": levels[:, 1:-1].round(1).tolist()}
 
 
+def onset_averages(
+    raw: mne.io.BaseRaw, timing: list[dict[str, Any]], times: Floats
+) -> dict[str, Any] | None:
+    """The median epoch at the markers and at the pulses, on the channel where it is largest."""
+    rate, picks, averages = raw.info["sfreq"], mne.pick_types(raw.info, eeg=True), {}
+    for kind in ("markers", "pulses"):
+        starts = [
+            round((run["start"] + at + times[0]) * rate) for run in timing for at in run[kind]
+        ]
+        whole = [start for start in starts if 0 <= start <= raw.n_times - len(times)]
+        if not whole:
+            return None
+        averages[kind] = np.median(
+            [raw.get_data(picks, at, at + len(times)) for at in whole], axis=0
+        )
+    best = np.ptp(averages["pulses"], axis=1).argmax()
+    waves = {kind: (own[best] * MICROVOLTS).round(3).tolist() for kind, own in averages.items()}
+    return waves | {"times": times.tolist(), "channel": raw.ch_names[picks[best]]}
+
+
 def inspect_session(
     epochs: CleanEpochs,
     recordings: dict[str, mne.io.BaseRaw],
     timeline: Timeline,
+    timing: list[dict[str, Any]],
     baseline: tuple[float, float] | None,
 ) -> dict[str, Any]:
     return {
         "channels": epochs.info.ch_names,
         "baseline_noise": baseline_noise(epochs, baseline),
+        "onset_averages": onset_averages(recordings["filtered"], timing, epochs.times),
         "spectra": {name: spectrum(raw, timeline) for name, raw in recordings.items()},
     }

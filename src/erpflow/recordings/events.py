@@ -34,7 +34,7 @@ class Events:
         return len(self.table.rows) - len(self.rows)
 
     def cell(self, event: Event, column: str) -> str:
-        own = self.table.column(column)
+        own = column if column in event.cells else self.table.column(column)
         return event.cells[own] if own else MISSING
 
     def matches(self, event: Event, selector: Selector) -> bool:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+MOST_CHANNELS = 1024
+
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
 

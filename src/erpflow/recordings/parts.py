@@ -30,7 +30,7 @@ def brainvision_part(header: Path, key: str) -> Path | None:
     return next((path for path in candidates if path.is_symlink() or path.is_file()), None)
 
 
-def require_whole(signal: Path) -> None:
+def require_whole(signal: Path, extension: str) -> None:
     for path in recording_parts(signal):
         try:
             size = path.stat().st_size
@@ -38,10 +38,10 @@ def require_whole(signal: Path) -> None:
             raise UserError(unreadable(path, error)) from None
         if size == 0:
             raise UserError(f"{path}: the file is empty. Copy it again from its source.")
-    if signal.suffix.lower() == ".vhdr":
+    if extension == ".vhdr":
         _require_whole_brainvision(signal)
-    elif signal.suffix.lower() in (".edf", ".bdf"):
-        _require_whole_edf(signal)
+    elif extension in (".edf", ".bdf"):
+        _require_whole_edf(signal, width=3 if extension == ".bdf" else 2)
 
 
 def _header_value(header: Path, key: str) -> str:
@@ -64,7 +64,7 @@ def _require_whole_brainvision(header: Path) -> None:
             raise UserError(_cut_off(data))
 
 
-def _require_whole_edf(path: Path) -> None:
+def _require_whole_edf(path: Path, width: int) -> None:
     with path.open("rb") as file:
         head = file.read(256)
         try:
@@ -73,7 +73,6 @@ def _require_whole_edf(path: Path) -> None:
             samples = sum(int(file.read(8)) for _ in range(signals))
         except ValueError:
             raise UserError(_cut_off(path)) from None
-    width = 3 if path.suffix.lower() == ".bdf" else 2
     if path.stat().st_size < header_bytes + records * samples * width:
         raise UserError(_cut_off(path))
 

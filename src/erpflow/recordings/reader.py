@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 import mne
 from mne_bids import BIDSPath, read_raw_bids
 
+from erpflow.arrays import UNITS, unit_name
 from erpflow.errors import UserError
 from erpflow.recordings.parts import brainvision_part, recording_parts, require_whole
 from erpflow.textfiles import read_text
@@ -17,14 +18,18 @@ from erpflow.textfiles import read_text
 
 @contextmanager
 def opened(
-    signal: Path, electrodes: Path | None = None, coordinate_system: Path | None = None
+    signal: Path,
+    electrodes: Path | None = None,
+    coordinate_system: Path | None = None,
+    extension: str | None = None,
 ) -> Iterator[mne.io.BaseRaw]:
     """The recording, with the markers of its own file and any measured electrode positions.
 
     MNE-BIDS is shown a scratch data set of links. It would put lock files in the real one, and
     it refuses sidecars that erpflow reads itself, such as channels in another order.
     """
-    require_whole(signal)
+    extension = extension or signal.suffix.lower()
+    require_whole(signal, extension)
     with TemporaryDirectory(prefix="erpflow-") as scratch:
         view = BIDSPath(
             root=scratch,
@@ -32,7 +37,7 @@ def opened(
             task="view",
             datatype="eeg",
             suffix="eeg",
-            extension=signal.suffix.lower(),
+            extension=extension,
         ).mkdir()
         _link_recording(signal, view.fpath)
         if electrodes and coordinate_system:
@@ -51,6 +56,13 @@ def opened(
         yield raw
 
 
+def stated_units(raw: mne.io.BaseRaw) -> list[float]:
+    """Volts for each unit that a channel's header names, as MNE has applied it."""
+    stated = raw._orig_units  # MNE has no public name for this; MNE-BIDS reads it too
+    default = "uV" if Path(raw.filenames[0]).suffix in (".set", ".fdt") else "V"
+    return [UNITS[unit_name(stated.get(name, default)) or "V"] for name in raw.ch_names]
+
+
 def read_header(signal: Path) -> tuple[float, dict[str, str]]:
     """The rate and each channel's kind, for a run whose sidecars do not give them."""
     with opened(signal) as raw:
@@ -65,10 +77,14 @@ def read_header(signal: Path) -> tuple[float, dict[str, str]]:
 
 def _link_recording(signal: Path, view: Path) -> None:
     if view.suffix != ".vhdr":
-        for part in recording_parts(signal):
+        _link(signal, view)
+        for part in recording_parts(signal)[1:]:
             _link(part, view.with_suffix(part.suffix.lower()))
         return
-    header = signal.read_bytes()
+    # MNE reads a unit that it does not know as volts.
+    header = re.sub(
+        rb"(?mi)^(Ch\d+=[^\r\n]*,) *(?:micro|\xce\xbc|u)V\b", rb"\1uV", signal.read_bytes()
+    )
     for key, ending in (("DataFile", ".eeg"), ("MarkerFile", ".vmrk")):
         target = view.with_suffix(ending)
         if found := brainvision_part(signal, key):

@@ -58,11 +58,18 @@ def eog_channels(study: Study, runs: list[Run]) -> list[str]:
     names = study.channels.eog
     if names is None:
         names = [name for name, kind in runs[0].channels.items() if kind == "eog"]
+    names = [name for name in names if not find_channel(name, _wired(study))]
     return [name for name in names if all(find_channel(name, run.channels) for run in runs)]
 
 
+def _wired(study: Study) -> list[str]:
+    return study.trigger.photodiode.channels if study.trigger.photodiode else []
+
+
 def _eeg_channels(study: Study, run: Run) -> list[str]:
-    taken = {find_channel(name, run.channels) for name in study.channels.eog or []}
+    taken = {
+        find_channel(name, run.channels) for name in [*(study.channels.eog or []), *_wired(study)]
+    }
     return [name for name, kind in run.channels.items() if kind == "eeg" and name not in taken]
 
 
@@ -104,6 +111,8 @@ def _unknown_channels(study: Study, survey: Survey, setup: Setup) -> Problems:
         found = list(filter(None, (find_channel(one, setup.eeg) for one in component.channels)))
         if len(set(found)) < len(found):
             yield key, "two of these are names of one channel. Remove one."
+    for run in survey.runs:
+        yield from absent(("trigger", "photodiode", "channels"), _wired(study), list(run.channels))
     yield from absent(("channels", "eog"), study.channels.eog or [], recorded)
     for name in study.preprocess.reference if isinstance(study.preprocess.reference, list) else []:
         everywhere = all(find_channel(name, run.channels) for run in survey.runs)

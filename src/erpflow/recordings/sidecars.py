@@ -6,6 +6,7 @@ from pathlib import Path
 from erpflow.errors import UserError, listing
 from erpflow.recordings.events import Events, read_events
 from erpflow.recordings.finding import SignalFile
+from erpflow.recordings.names import MOST_CHANNELS
 from erpflow.textfiles import MISSING, read_json, read_table
 
 _KINDS = {"EEG": "eeg", "EOG": "eog", "HEOG": "eog", "VEOG": "eog"}
@@ -72,6 +73,8 @@ def _stated_rate(file: SignalFile) -> float | None:
 def _channels(path: Path) -> tuple[dict[str, str], list[str]]:
     table = read_table(path, required="name")
     names = table.cells("name")
+    if len(names) > MOST_CHANNELS:
+        raise UserError(f"{path}: over {MOST_CHANNELS} channels. Is this the right table?")
     if table.column("type") is None:
         raise UserError(
             f"{path}: there is no column 'type'. Add it, with EEG, EOG, MISC and so on."

@@ -10,7 +10,7 @@ from erpflow.paths import session_name
 from erpflow.recordings.finding import SignalFile, find_signal_files
 from erpflow.recordings.sidecars import Run, describe_run
 from erpflow.study.model import Dataset
-from erpflow.textfiles import MISSING, read_table
+from erpflow.textfiles import MISSING, TextTable, read_table
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,14 @@ class Survey:
     task: str
     sessions: list[Session]
     left_out: dict[str, str] = field(default_factory=dict)  # participant -> why
+    participants: TextTable | None = None
+
+    def participant_value(self, subject: str, column: str) -> str:
+        table = self.participants
+        if table is None or not table.column(column):
+            cure = suggestion(column, table.columns) if table else "Add that file."
+            raise UserError(f"participants.tsv has no column '{column}'. {cure}")
+        return dict(zip(_subjects(table), table.cells(column), strict=True)).get(subject, MISSING)
 
     @property
     def runs(self) -> list[Run]:
@@ -38,7 +46,11 @@ class Survey:
 def survey_dataset(dataset: Dataset) -> Survey:
     root = Path(dataset.root or "")
     files = find_signal_files(root)
-    everyone = _labels(files, "sub") | _listed_participants(root)
+    listed = root / "participants.tsv"
+    participants = read_table(listed, required="participant_id") if listed.exists() else None
+    everyone = _labels(files, "sub") | set(_subjects(participants) if participants else ()) - {
+        MISSING
+    }
     task = dataset.task or _only_task(files)
     files = _having(files, "task", [task], "dataset.task")
     if dataset.acquisition:
@@ -60,7 +72,7 @@ def survey_dataset(dataset: Dataset) -> Survey:
             problems += error.problems
     if problems:
         raise UserError(*problems)
-    return Survey(task, sessions, left_out)
+    return Survey(task, sessions, left_out, participants)
 
 
 def participants_left_out(
@@ -91,12 +103,8 @@ def _labels(files: Iterable[SignalFile], entity: str) -> set[str]:
     return {file.entities[entity] for file in files if entity in file.entities}
 
 
-def _listed_participants(root: Path) -> set[str]:
-    path = root / "participants.tsv"
-    if not path.exists():
-        return set()
-    names = read_table(path, required="participant_id").cells("participant_id")
-    return {name.removeprefix("sub-") for name in names if name != MISSING}
+def _subjects(participants: TextTable) -> list[str]:
+    return [name.removeprefix("sub-") for name in participants.cells("participant_id")]
 
 
 def _only_task(files: list[SignalFile]) -> str:

@@ -51,11 +51,53 @@ N250 = Generator((0.04, -0.035, -0.025), (0.5, -0.6, -0.7), 0.275, 0.03, N250_CH
 P300 = Generator((0.015, -0.02, 0.035), (0, -0.3, 1), 0.45, 0.04, ["Pz", "FC5", "FC6"])
 
 
+EPN = Generator((0.035, -0.05, -0.01), (0.5, -0.8, -0.4), 0.29, 0.04, ["P7", "P8", "O1", "O2"])
+EPN_WINDOW = (0.24, 0.34)
+
+
 @dataclass(frozen=True)
-class Learning:
-    changepoint: int  # the trial at which the target's N250 stops deepening
-    depth: float  # how far it has deepened by then, in µV
-    amplitudes: Floats  # each trial's N250: its mean in the window, average reference, unfiltered
+class Planted:
+    peaks: list[tuple[Generator, Floats]]  # each with its size in every trial
+    component: str
+    amplitudes: Floats  # its mean in the window, in every trial: average reference, unfiltered
+    facts: dict[str, float]
+
+
+def _peak_for_mean(generator: Generator, window: tuple[float, float]) -> float:
+    time = np.arange(1000) / 1000
+    return float(1 / generator.shape(time[within(time, window)]).mean())
+
+
+def _early_peaks(n: int, n170: float, rng: np.random.Generator) -> list[tuple[Generator, Floats]]:
+    return [(P100, rng.uniform(3, 6) * rng.normal(1, 0.2, n)), (N170, n170 * rng.normal(1, 0.2, n))]
+
+
+def face_learning(kinds: np.ndarray, rng: np.random.Generator) -> Planted:
+    n = len(kinds)
+    # About 4 µV of this depth is left after the published 2 Hz high-pass.
+    changepoint, depth = round(n * rng.uniform(0.25, 0.6)), rng.uniform(7, 9)
+    learned = np.minimum(np.arange(n) / (changepoint - 1), 1)
+    n250 = np.where(kinds == "own", OWN_FACE_UV, UNFAMILIAR_UV) - depth * learned * (kinds == "joe")
+    n250 += rng.normal(0, 0.5, n)
+    peaks = [
+        *_early_peaks(n, -rng.uniform(4, 8), rng),
+        (N250, n250 * _peak_for_mean(N250, N250_WINDOW)),
+        (P300, np.where(kinds == "other", 1, 2.5) * rng.normal(1, 0.2, n)),
+    ]
+    return Planted(peaks, "N250", n250, {"changepoint": changepoint, "depth_uv": round(depth, 4)})
+
+
+def emotional_faces(kinds: np.ndarray, rng: np.random.Generator) -> Planted:
+    effect = rng.normal(-1.2, 0.3)
+    epn = 1 + effect * (kinds != "neutral") + rng.normal(0, 0.5, len(kinds))
+    peaks = [
+        *_early_peaks(len(kinds), -rng.uniform(5, 8), rng),
+        (EPN, epn * _peak_for_mean(EPN, EPN_WINDOW)),
+    ]
+    return Planted(peaks, "EPN", epn, {"effect_uv": round(effect, 4)})
+
+
+DESIGNS = {"face-learning": face_learning, "emotional-faces": emotional_faces}
 
 
 def add_responses(
@@ -63,24 +105,10 @@ def add_responses(
     head: Head,
     rate: float,
     onsets: Floats,
-    conditions: list[str],
+    planted: Planted,
     rng: np.random.Generator,
-) -> Learning:
-    n, kinds = len(onsets), np.array(conditions)
-    # About 4 µV of this depth is left after the published 2 Hz high-pass.
-    changepoint, depth = round(n * rng.uniform(0.25, 0.6)), rng.uniform(7, 9)
-    learned = np.minimum(np.arange(n) / (changepoint - 1), 1)
-    n250 = np.where(kinds == "own", OWN_FACE_UV, UNFAMILIAR_UV) - depth * learned * (kinds == "joe")
-    n250 += rng.normal(0, 0.5, n)
-    time = np.arange(1000) / 1000
-    peaks = [
-        (P100, rng.uniform(3, 6) * rng.normal(1, 0.2, n)),
-        (N170, -rng.uniform(4, 8) * rng.normal(1, 0.2, n)),
-        (N250, n250 / N250.shape(time[within(time, N250_WINDOW)]).mean()),
-        (P300, np.where(kinds == "other", 1, 2.5) * rng.normal(1, 0.2, n)),
-    ]
-    for generator, sizes in peaks:
+) -> None:
+    for generator, sizes in planted.peaks:
         course = generator.course(signal.shape[1], rate, onsets, sizes)
         for row, gain in zip(signal, generator.map(head, rng), strict=True):
             row += gain * course
-    return Learning(changepoint, depth, n250)

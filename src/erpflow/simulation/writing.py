@@ -1,7 +1,6 @@
 """Simulate one participant and write them as BIDS, with the truth beside the data set."""
 
-import csv
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +12,12 @@ from erpflow.arrays import MICROVOLTS, Floats
 from erpflow.paths import StudyPaths
 from erpflow.preprocessing.resampling import Resampler
 from erpflow.simulation import sources
-from erpflow.simulation.caps import CAPS, EOG
 from erpflow.simulation.head import Head
-from erpflow.simulation.responses import add_responses
-from erpflow.simulation.schedule import LEAD_IN, TASK, schedule, subject_labels
+from erpflow.simulation.headset import photodiode
+from erpflow.simulation.responses import DESIGNS, add_responses
+from erpflow.simulation.schedule import LEAD_IN, TASKS, cap, schedule, subject_labels
 from erpflow.study.model import Simulation
-from erpflow.textfiles import write_json
+from erpflow.textfiles import write_json, write_rows
 
 SOURCE_RATE = 250  # sources are made at about this rate; only the noise needs the full one
 LINE_HZ = 50
@@ -30,50 +29,57 @@ def write_participant(paths: StudyPaths, simulation: Simulation, subject: str, s
     # A stream for each part, so that turning the blinks off leaves all else as it was.
     streams = np.random.SeedSequence([seed, int(subject)]).spawn(5)
     brain, evoked, blinking, glancing, amplifier = map(np.random.default_rng, streams)
-    events = schedule(simulation, subject, seed)
-    onsets = np.array([float(row["onset"]) for row in events])
+    events, shown = schedule(simulation, subject, seed)
+    task, onsets = TASKS[simulation.design], np.array(shown)
     factor = max(1, simulation.rate // SOURCE_RATE)
     rate = simulation.rate / factor
     length = round((onsets[-1] + LEAD_IN) * rate)
-    head = Head([*CAPS[simulation.channels], EOG])
+    head = Head(list(cap(simulation)))
 
     signal = sources.background(head, length, rate, brain)
     conditions = [row["trial_type"] for row in events]
-    learning = add_responses(signal, head, rate, onsets, conditions, evoked)
+    planted = DESIGNS[simulation.design](np.array(conditions), evoked)
+    add_responses(signal, head, rate, onsets, planted, evoked)
     blink_map, glance_map = head.eye_maps(blinking)
     per_minute = simulation.blinks_per_minute * blinking.uniform(0.7, 1.3)
     blinks, blink_times = sources.blinks(length, rate, per_minute, blinking)
     glances = sources.glances(length, rate, simulation.saccades_per_minute, glancing)
     for row, blink_gain, glance_gain in zip(signal, blink_map, glance_map, strict=True):
         row += blink_gain * blinks + glance_gain * glances
+    facts: dict[str, Any] = {
+        "notice": NOTICE,
+        **planted.facts,
+        "blink_times": blink_times.round(3).tolist(),
+    }
+    if simulation.design == "emotional-faces":
+        pulses, facts["missed_pulses"] = photodiode(length, rate, onsets, amplifier)
+        signal[head.channels.index("F7")], signal[head.channels.index("F8")] = (
+            pulses / 2,
+            -pulses / 2,
+        )
 
     def path(ending: str) -> Path:
-        return Path(paths.simulated_run(subject, TASK, ending))
+        return Path(paths.simulated_run(subject, task, ending))
 
     blocks = _amplified(signal, factor, simulation.rate, amplifier)
     _write_brainvision(path("eeg.vhdr"), blocks, head.channels, simulation.rate)
-    _write_rows(path("events.tsv"), events)
-    kinds = {name: "EOG" if name == EOG else "EEG" for name in head.channels}
-    _write_rows(
-        path("channels.tsv"), [{"name": n, "type": k, "units": "µV"} for n, k in kinds.items()]
+    write_rows(path("events.tsv"), events)
+    kinds = cap(simulation).items()
+    write_rows(
+        path("channels.tsv"), [{"name": n, "type": k.upper(), "units": "µV"} for n, k in kinds]
     )
     write_json(path("eeg.json"), _sidecar(simulation))
-    _write_rows(
-        Path(paths.simulated_truth(subject, TASK, ".tsv")),
-        [
-            {"trial": n + 1, "condition": conditions[n], "N250": f"{amplitude:.4f}"}
-            for n, amplitude in enumerate(learning.amplitudes)
-        ],
-    )
-    write_json(
-        paths.simulated_truth(subject, TASK, ".json"),
+    truth = [
         {
-            "notice": NOTICE,
-            "changepoint": learning.changepoint,
-            "depth_uv": round(learning.depth, 4),
-            "blink_times": blink_times.round(3).tolist(),
-        },
-    )
+            "trial": n + 1,
+            "onset": shown[n],
+            "condition": conditions[n],
+            planted.component: f"{own:.4f}",
+        }
+        for n, own in enumerate(planted.amplitudes)
+    ]
+    write_rows(Path(paths.simulated_truth(subject, task, ".tsv")), truth)
+    write_json(paths.simulated_truth(subject, task, ".json"), facts)
 
 
 def write_description(paths: StudyPaths, simulation: Simulation) -> None:
@@ -88,7 +94,7 @@ def write_description(paths: StudyPaths, simulation: Simulation) -> None:
     )
     Path(paths.simulated("README")).write_text(f"{NOTICE}\nThe planted values are in ../truth.\n")
     people = [{"participant_id": f"sub-{label}"} for label in subject_labels(simulation)]
-    _write_rows(Path(paths.simulated("participants.tsv")), people)
+    write_rows(Path(paths.simulated("participants.tsv")), people)
 
 
 def _amplified(
@@ -123,18 +129,9 @@ def _write_brainvision(header: Path, blocks: Iterator[Floats], names: list[str],
             file.write(block.T.astype("<f4", order="C").data)
 
 
-def _write_rows(path: Path, rows: Iterable[dict[str, Any]]) -> None:
-    rows = list(rows)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]), delimiter="\t", lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-
-
 def _sidecar(simulation: Simulation) -> dict[str, Any]:
     return {
-        "TaskName": TASK,
+        "TaskName": TASKS[simulation.design],
         "TaskDescription": NOTICE,
         "SamplingFrequency": simulation.rate,
         "PowerLineFrequency": LINE_HZ,
@@ -142,5 +139,5 @@ def _sidecar(simulation: Simulation) -> dict[str, Any]:
         "EEGReference": "infinity",
         "RecordingType": "continuous",
         "EEGChannelCount": simulation.channels,
-        "EOGChannelCount": 1,
+        "EOGChannelCount": len(cap(simulation)) - simulation.channels,
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from erpflow.errors import suggestion
 from erpflow.study.fields import ChangepointMethod
-from erpflow.study.model import SessionChoice, Study
+from erpflow.study.model import N170_CHECK_WINDOW, SessionChoice, Study
 from erpflow.study.yamltext import Key
 from erpflow.tables.columns import WORKING_TABLES
 
@@ -35,6 +35,8 @@ def measured_windows(study: Study) -> dict[Key, tuple[float, float]]:
     }
     if study.epochs.baseline:
         windows["epochs", "baseline"] = study.epochs.baseline
+    if study.epochs.wavelet_check:
+        windows["epochs", "wavelet_check"] = N170_CHECK_WINDOW
     for n, method in enumerate(study.average.methods):
         for option in ("window", "baseline"):
             if span := method.options.get(option):
@@ -66,6 +68,8 @@ def _cleaning(study: Study) -> Problems:
     ocular = study.ocular
     if study.epochs.autoreject == "local" and study.epochs.reject_scope == "channel":
         yield ("epochs", "autoreject"), "local repairs whole epochs. Set reject_scope to epoch."
+    if study.epochs.wavelet_check and study.epochs.reject_scope == "epoch" and not study.components:
+        yield ("epochs", "wavelet_check"), "it checks the components' channels. Add a component."
     if ocular.method == "none" and (ocular.remove or ocular.keep):
         yield ("ocular", "method"), "none fits no ICA, so there is nothing to override. Write auto."
     for who in ocular.remove.keys() & ocular.keep.keys():

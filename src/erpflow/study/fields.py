@@ -119,7 +119,25 @@ Band = Annotated[
 ]
 Values = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1), _ONE_OR_MORE]
 Measure = Literal["mean", "peak", "peak-latency", "area-latency"]
-Selector = Annotated[dict[str, Values], Removable]
+
+
+class OfParticipant(Settings):
+    participant: Label
+    """The column of participants.tsv that holds each person's own value."""
+
+
+class Except(Settings):
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    values: OfParticipant | Values = Field(alias="except")
+    """Every value but these and n/a."""
+
+
+Choice = Annotated[
+    Except | OfParticipant | Values,
+    expecting("a value, a list, {participant: COLUMN} or {except: ...}"),
+]
+Selector = Annotated[dict[str, Choice], Removable]
 
 
 class Method(Settings):

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    BeforeValidator,
     Field,
     NonNegativeFloat,
     NonNegativeInt,
@@ -12,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from erpflow.arrays import unit_name
 from erpflow.errors import suggestion
 from erpflow.methods import TESTS
 from erpflow.study.fields import (
@@ -36,24 +38,34 @@ from erpflow.study.fields import (
     expecting,
 )
 
+N170_CHECK_WINDOW = (0.156, 0.180)
+_HEADSET_STUDY = {"subjects": 10, "blocks": 16, "interval": 1.3, "rate": 128, "channels": 14}
+
 
 class Simulation(Settings):
-    design: Literal["face-learning"] = "face-learning"
-    """The study to imitate."""
+    design: Literal["face-learning", "emotional-faces"] = "face-learning"
+    """`face-learning`, or `emotional-faces`, whose defaults are 10 subjects, 16 blocks, an
+    interval of 1.3 s, 128 Hz and 14 channels."""
     subjects: int = Field(default=16, ge=1, le=9999)
     """How many participants."""
     blocks: int = Field(default=36, ge=1, le=1000)
-    """Blocks of 24 faces for each participant."""
+    """Blocks for each participant, of 24 faces, or of 32 emotional ones."""
     interval: float = Field(default=2.75, ge=0.8, le=10)
     """Mean time from one face to the next, in seconds."""
     rate: int = Field(default=250, ge=100, le=5000)
     """Sampling rate in Hz."""
     channels: int = 64
-    """EEG channels: 64, 32, 19 or 14. One EOG channel comes beside them."""
+    """EEG channels: 64, 32, 19 or 14. Face learning has one EOG channel beside them."""
     blinks_per_minute: NonNegativeFloat = Field(default=22, le=60)
     """The group's typical blink rate."""
     saccades_per_minute: NonNegativeFloat = Field(default=6, le=60)
     """The group's typical rate of sideways glances."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_the_design(cls, value: Any) -> Any:
+        is_headset = isinstance(value, dict) and value.get("design") == "emotional-faces"
+        return _HEADSET_STUDY | value if is_headset else value
 
     @field_validator("channels")
     @classmethod
@@ -95,10 +107,30 @@ class Channels(Settings):
     detect_bad: bool = False
     """Also look for noisy and uncorrelated channels. Flat ones are always found."""
 
+    unit: Annotated[
+        Literal["V", "mV", "uV", "nV"] | None,
+        BeforeValidator(lambda text: unit_name(str(text)) or text),
+    ] = None
+    """The unit that the recordings' numbers are really in, if their headers are wrong."""
+
+
+class Photodiode(Settings):
+    channels: Annotated[Labels, Field(max_length=2)]
+    """The channel that carries the pulse, or the pair between which it appears. They are no EEG."""
+    polarity: Literal["auto", "positive", "negative"] = "auto"
+    """The sign of a pulse's leading edge. `auto` takes pulses to be shorter than the pauses."""
+    offset: float = Field(default=0, ge=-1, le=1)
+    """Seconds from the pulse's steepest point to the true onset, from your own calibration."""
+    max_delay: float = Field(default=0.5, gt=0, le=5)
+    """How many seconds a pulse may lie before or after its marker."""
+
 
 class Trigger(Settings):
     delay: float = Field(default=0, ge=-2, le=2)
     """Seconds added to every onset, for a display or a wireless link that lags."""
+
+    photodiode: Photodiode | None = None
+    """Take the onsets from a photodiode's pulses."""
 
 
 class Preprocess(Settings):
@@ -153,6 +185,13 @@ class Ocular(Settings):
     """Participant -> components to keep, whatever the method says."""
 
 
+class Response(Settings):
+    event: Annotated[Selector, Field(min_length=1)]
+    """The events that are answers, as column -> values."""
+    within: float = Field(gt=0, le=30)
+    """The time limit in seconds."""
+
+
 class Epochs(Settings):
     trials: Selector | None = None
     """The events that count as trials, as column -> values. By default, those with a condition."""
@@ -160,6 +199,8 @@ class Epochs(Settings):
         dict[Label, Annotated[Selector, Field(min_length=1)]], Removable, Field(min_length=1)
     ]
     """Condition -> {events.tsv column: a value or a list}. A trial has at most one condition."""
+    response: Response | None = None
+    """Give each trial the columns of its first answer, as `response_<column>`, for `require`."""
     require: Selector = {}
     """Column -> values that a trial must have. Those that fail keep their row and number."""
     window: Window = (-0.2, 0.8)
@@ -174,6 +215,9 @@ class Epochs(Settings):
     channel and interpolate where few channels fail."""
     reject_scope: Literal["epoch", "channel"] = "epoch"
     """Reject the whole `epoch`, or only the `channel` that fails."""
+    wavelet_check: bool = False
+    """Also reject where there is no N170. This selects on the signal: see
+    [Processing](processing.md#the-wavelet-check)."""
     min_trials: PositiveInt = 1
     """A participant with fewer kept trials in a cell is left out of what needs that cell."""
 

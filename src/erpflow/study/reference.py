@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from erpflow.methods import AVERAGES, CHANGEPOINTS, Family
-from erpflow.study.fields import Method
+from erpflow.study.fields import Except, Method
 from erpflow.study.loading import model_within
 from erpflow.study.model import Study
 
@@ -41,7 +41,7 @@ def _sections(model: type[BaseModel], path: str) -> Iterator[str]:
     yield f"## {f'`{path}`' if path else 'Top level'}\n\n{_HEAD}\n{rows}\n"
     for name, field in model.model_fields.items():
         inner = model_within(field.annotation)
-        if inner and not issubclass(inner, Method):
+        if inner and not issubclass(inner, Method | Except):
             yield from _sections(inner, f"{path}.{name}".lstrip("."))
 
 

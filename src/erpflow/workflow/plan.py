@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from erpflow.epochs.census import Census, take_census
+from erpflow.epochs.rules import session_rules
 from erpflow.epochs.selection import TrialRules
 from erpflow.errors import UserError, listing
 from erpflow.paths import SessionPaths, StudyPaths
@@ -13,7 +14,9 @@ from erpflow.recordings.survey import Session, Survey, survey_dataset
 from erpflow.simulation.schedule import survey_simulation
 from erpflow.study.consistency import Problems, inconsistencies, unknown
 from erpflow.study.loading import load_study
-from erpflow.study.model import SessionChoice, Study
+from erpflow.study.model import N170_CHECK_WINDOW, SessionChoice, Study
+
+MOST_EPOCH_BYTES = 16e9
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Plan:
     survey: Survey
     setup: Setup
     census: Census
+    rules: dict[str, TrialRules]  # by session name
 
     @property
     def paths(self) -> StudyPaths:
@@ -50,6 +54,17 @@ class Plan:
             notes.append(f"Participants left out ({reason}): {listing(people)}.")
         for channel, people in self.setup.lacking.items():
             notes.append(f"Channel {channel} is left out for all, since {listing(people)} lack it.")
+        start, stop = N170_CHECK_WINDOW
+        for name, component in self.study.components.items():
+            if (
+                self.study.epochs.wavelet_check
+                and component.window[0] <= stop
+                and component.window[1] >= start
+            ):
+                notes.append(
+                    f"{name} is measured where the wavelet check selects epochs, so the check "
+                    "itself makes it more negative. Turn epochs.wavelet_check off to measure there."
+                )
         return notes + self.census.notes
 
 
@@ -60,20 +75,29 @@ def plan_study(path: Path) -> Plan:
     problems = [explain(*problem) for problem in inconsistencies(study)]
     try:
         survey = _survey(study)
+        rules = {own.name: session_rules(study.epochs, survey, own) for own in survey.sessions}
     except UserError as error:
         raise UserError(
             *problems, *(explain(("dataset",), own) for own in error.problems)
         ) from None
     setup = common_setup(study, survey)
-    census = take_census(survey, trial_rules(study))
+    census = take_census(survey, rules)
     found = [*setup_problems(study, survey, setup), *census.problems, *_sessions(study, survey)]
+    found += _too_large(study, setup, census)
     if problems := problems + [explain(*problem) for problem in found]:
         raise UserError(*problems)
-    return Plan(study, survey, setup, census)
+    return Plan(study, survey, setup, census, rules)
 
 
-def trial_rules(study: Study) -> TrialRules:
-    return TrialRules(**study.epochs.model_dump(include={"conditions", "trials", "require"}))
+def _too_large(study: Study, setup: Setup, census: Census) -> Problems:
+    samples = (study.epochs.window[1] - study.epochs.window[0]) * setup.rate
+    size = 8 * samples * len(setup.eeg) * max(census.totals.values(), default=0)
+    if size > MOST_EPOCH_BYTES:
+        yield (
+            ("epochs", "window"),
+            f"one session's epochs would take {size / 1e9:.0f} GB, and the limit is "
+            f"{MOST_EPOCH_BYTES / 1e9:g}. Shorten the window, or lower the rate.",
+        )
 
 
 def _survey(study: Study) -> Survey:

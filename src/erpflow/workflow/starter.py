@@ -63,6 +63,7 @@ def starter_study(root: Path, preset: str | None, task: str | None) -> str:
         *([f"  acquisition: {_quoted(acquisition)}"] if acquisition else []),
         '  # exclude: ["01"]',
         "",
+        *_photodiode(study, survey),
         *_processing(study, len(setup.eeg), setup.rate, commented=bool(preset)),
         *_epochs(study, survey, column, values, commented=bool(preset)),
         *_comment(f"EEG channels: {' '.join(setup.eeg)}"),
@@ -110,11 +111,27 @@ def _condition_column(survey: Survey) -> tuple[str, Counter[str]]:
             if not _NOT_STIMULI.search(own) and count > 1
         ]
         worded = any(re.search(r"[^\W\d]{2}", own) for own in stimuli)
-        few = 1 <= len(stimuli) <= MOST_CONDITIONS
-        return few, worded and len(stimuli) > 1, name == "trial_type", len(stimuli) > 1
+        telling = {own.casefold() for own in stimuli} - {"stimulus"}
+        return (
+            bool(telling),
+            len(stimuli) <= MOST_CONDITIONS,
+            worded and len(stimuli) > 1,
+            name == "trial_type",
+            len(stimuli) > 1,
+        )
 
     best = max(columns, key=merit)
     return best, columns[best]
+
+
+def _photodiode(study: Study, survey: Survey) -> Iterator[str]:
+    if diode := study.trigger.photodiode:
+        wired = all(
+            find_channel(own, run.channels) for own in diode.channels for run in survey.runs
+        )
+        yield f"# The preset expects a photodiode at {listing(diode.channels)}. Without one:"
+        yield f"{'# ' if wired else ''}trigger: {{photodiode: null, delay: 0}}"
+        yield ""
 
 
 def _processing(study: Study, n_eeg: int, rate: float, commented: bool) -> Iterator[str]:

@@ -11,7 +11,7 @@ from erpflow.study.fields import Settings
 from erpflow.study.loading import resolved_text
 from erpflow.study.model import Changepoints
 from erpflow.workflow.fingerprints import files_fingerprint
-from erpflow.workflow.plan import Plan, trial_rules
+from erpflow.workflow.plan import Plan
 
 Params = dict[str, Any]
 
@@ -101,6 +101,7 @@ def prepare(plan: Plan, session: Session) -> Params:
         "detect_bad": study.channels.detect_bad,
         "reference": reference,
         "rate": plan.setup.rate,
+        "unit": study.channels.unit,
     }
     return {"sources": sources, "settings": settings} | _state(plan, files)
 
@@ -110,12 +111,13 @@ def band_pass(plan: Plan, session: Session) -> Params:
 
 
 def cut(plan: Plan, session: Session) -> Params:
+    trigger, files = plan.study.trigger, [run.events.table.path for run in session.runs]
     return {
-        "runs": [(run.label, str(run.events.table.path)) for run in session.runs],
-        "rules": vars(trial_rules(plan.study)),
+        "runs": [(run.label, str(run.events.table.path), str(run.signal)) for run in session.runs],
+        "rules": vars(plan.rules[session.name]),
         "window": plan.study.epochs.window,
-        "delay": plan.study.trigger.delay,
-    } | _state(plan, [run.events.table.path for run in session.runs])
+        **_only(trigger),
+    } | _state(plan, list(files))
 
 
 def fit_ica(plan: Plan, session: Session) -> Params:
@@ -142,8 +144,13 @@ def choose_ocular(plan: Plan, session: Session) -> Params:
 
 def clean(plan: Plan, session: Session) -> Params:
     epochs = plan.study.epochs
+    measured = [name for own in _components(plan).values() for name in own["channels"]]
+    checked = plan.setup.eeg if epochs.reject_scope == "channel" else list(dict.fromkeys(measured))
     seed = None if epochs.autoreject == "none" else plan.study.seed
-    return _only(epochs, "baseline", "reject_uv", "reject_scope", "autoreject") | {"seed": seed}
+    return _only(epochs, "baseline", "reject_uv", "reject_scope", "autoreject") | {
+        "seed": seed,
+        "wavelet_channels": checked if epochs.wavelet_check else [],
+    }
 
 
 def inspect_session(plan: Plan, session: Session) -> Params:

@@ -88,7 +88,7 @@ class Studies:
     def records(self, wildcards: Any) -> list[str]:
         """What each step found: in the job's own session, or else in every one."""
         plan, stem = self.plans[wildcards.study], wildcards.get("stem")
-        done = ["prepare", *["ica", "ocular"] * _CASES["ica"](plan), "clean", "inspect"]
+        done = ["prepare", "cut", *["ica", "ocular"] * _CASES["ica"](plan), "clean", "inspect"]
         sessions = [plan.sessions[stem]] if stem else plan.survey.sessions
         return [plan.paths_of(session).record(step) for session in sessions for step in done]
 

@@ -1,0 +1,50 @@
+"""Write a device's export, or a sheet of them, into a BIDS data set."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from erpflow.errors import UserError
+
+_LABELS = {
+    "subject": "the participant's label, such as 01",
+    "task": "the task's label, such as faces",
+    "session": "the session's label, if there are several",
+    "run": "the run's number, if there are several",
+    "rate": "in Hz, if the file does not show it",
+    "channels": "the electrodes in order (AF3,F7,...), or OLD=NEW pairs",
+    "unit": "V, mV, uV or nV, if the file's is wrong; a CSV is taken as uV",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", nargs="?", type=Path, metavar="FILE")
+    source.add_argument(
+        "--sheet", type=Path, metavar="FILE", help="a table with a row for each file"
+    )
+    parser.add_argument("--root", type=Path, required=True, metavar="BIDS_ROOT")
+    for name, meaning in _LABELS.items():
+        parser.add_argument(f"--{name}", help=meaning)
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace a recording that is there"
+    )
+
+
+def execute(options: Namespace) -> int:
+    from erpflow.importing import importer
+
+    given = {name: getattr(options, name) for name in _LABELS}
+    if options.sheet:
+        requests = importer.sheet_requests(options.sheet, given)
+    else:
+        requests = [importer.make_request(options.file, given, str(options.file))]
+    importer.check_requests(requests, options.root, options.overwrite)
+    problems: list[str] = []
+    for request in requests:
+        try:
+            print(importer.import_export(request, options.root), flush=True)
+        except UserError as error:
+            problems += error.problems
+    if problems:
+        raise UserError(*problems)
+    return 0

@@ -1,0 +1,62 @@
+"""The rate and the gaps that an export's timestamps and packet counter show."""
+
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
+from erpflow.arrays import Floats, Ints
+
+USUAL_RATES = np.array(
+    [100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048, 2500]
+)
+NEAR = 0.01  # a real EPOC's timestamps ran 0.8% slow against its 128 Hz
+
+
+def measured_rate(times: Floats) -> float | None:
+    """From spans long enough that bursts and rounding average out, and that hold no gap."""
+    lag = min(len(times) // 8, 2048)
+    if lag < 2:
+        return None
+    spans = times[lag:] - times[:-lag]
+    usual = np.nanmedian(spans)
+    if not usual > 0:
+        return None
+    slack = max(np.nanpercentile(np.abs(np.diff(times)), 99.5), 1e-3 * usual)
+    return float(lag / spans[np.abs(spans - usual) <= 1.5 * slack].mean())
+
+
+def nominal_rate(measured: float) -> tuple[float, float] | None:
+    """The usual rate that a measured one stands for, and the seconds in the clock's unit."""
+    for unit in (1, 1e-3, 1e-6):
+        nearest = USUAL_RATES[np.abs(USUAL_RATES * unit / measured - 1).argmin()]
+        if abs(nearest * unit / measured - 1) <= NEAR:
+            return float(nearest), unit
+    return None
+
+
+def clock_gaps(times: Floats, rate: float) -> Ints:
+    """The samples before which the clock jumps and, unlike after a burst, does not catch up.
+
+    `rate` is in samples for each of the clock's units.
+    """
+    lateness = times * rate - np.arange(len(times))  # in samples
+    width, steps = min(257, len(times) | 1), np.diff(lateness)
+    before = minimum_filter1d(lateness, width, mode="nearest", origin=width // 2)[:-1]
+    after = minimum_filter1d(lateness, width, mode="nearest", origin=-(width // 2))[1:]
+    # A steady clock shows a single lost sample; one that wobbles, only a larger loss.
+    wobble = np.percentile(np.abs(steps), 90)
+    limit = 0.6 if np.percentile(np.abs(steps), 99) < 0.3 else max(8, 3 * wobble)
+    shift = after - before
+    return (
+        np.flatnonzero((np.abs(shift) > limit) & (steps * np.sign(shift) > 0.6 * np.abs(shift))) + 1
+    )
+
+
+def counter_gaps(counter: Floats) -> Ints:
+    """The samples before which a packet counter skips. It wraps to 0 at its top."""
+    steps = np.diff(counter)
+    if not len(steps) or np.mean(steps == 1) < 0.9:
+        return np.array([], int)
+    wraps = (counter[1:] == counter.min()) & (
+        counter[:-1] >= counter.max() - (counter.max() % 2 == 0)
+    )
+    return np.flatnonzero((steps != 1) & ~wraps) + 1

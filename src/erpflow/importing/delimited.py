@@ -1,0 +1,132 @@
+"""Read a CSV export as it was saved: any common encoding, separator, decimal mark and title."""
+
+import codecs
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from erpflow.errors import UserError
+from erpflow.importing.columns import Column, classify
+from erpflow.importing.export import MOST_COLUMNS
+from erpflow.recordings.events import meaning
+
+HEAD_BYTES = 1_000_000
+CHUNK_ROWS = 20_000
+_NUMERIC = ("eeg", "eog", "ecg", "emg", "motion", "counter", "interpolated")
+
+
+@dataclass(frozen=True)
+class Layout:
+    path: Path
+    encoding: str
+    separator: str
+    decimal: str
+    title: str  # all that stands above the header
+    titles: list[str]
+    skipped: int  # lines before the first sample
+
+
+def find_layout(path: Path) -> Layout:
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    encoding = (
+        "utf-16" if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    )
+    try:
+        text = codecs.getincrementaldecoder(encoding)().decode(head)
+    except UnicodeDecodeError:
+        encoding, text = "cp1252", head.decode("cp1252", "replace")
+    lines = re.split(r"\r\n|\r|\n", text)[:200]
+    for number, line in enumerate(lines[:100]):
+        for separator in "\t;,":
+            if separator in line and _is_data(line, separator):
+                return _layout(path, encoding, separator, lines, number)
+    raise UserError(
+        f"{path}: no rows of numbers were found. Export the raw EEG as CSV with a column for each "
+        "electrode, or as EDF."
+    )
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([line[:130_000]], delimiter=separator), [])]
+
+
+def _is_data(line: str, separator: str) -> bool:
+    filled = list(filter(None, _cells(line, separator)))
+    numbers = sum(isinstance(meaning(cell.replace(",", ".")), float) for cell in filled)
+    return numbers >= 2 and numbers > len(filled) / 2
+
+
+def _layout(path: Path, encoding: str, separator: str, lines: list[str], first: int) -> Layout:
+    width = lines[first].count(separator) + 1
+    if width > MOST_COLUMNS:
+        raise UserError(f"{path}: over {MOST_COLUMNS} columns. Each row must be one sample.")
+    above = [line for line in lines[:first] if line.strip(f'{separator} "')]
+    if labels := re.search(r"labels:\s*([^,;\t\"]+)", " ".join(above)):  # TestBench
+        titles = labels[1].split()
+    else:
+        rows = [_cells(line, separator) for line in above]
+        electrodes = [sum(own.role == "eeg" for own in classify(row)) for row in rows]
+        titles = rows[len(rows) - 1 - int(np.argmax(electrodes[::-1]))] if rows else []
+    cells = _cells(lines[first], separator)
+    titles = titles or [f"column {n + 1}" for n in range(len(cells))]
+    if any(cells[len(titles) :]):
+        raise UserError(
+            f"{path}, line {first + 1}: {len(cells)} cells under {len(titles)} column names. If "
+            "numbers have decimal commas, save the file with semicolons between the columns."
+        )
+    sample = [cell for line in lines[first:] for cell in _cells(line, separator)]
+    commas = any(re.fullmatch(r"-?\d+,\d+([eE][-+]?\d+)?", cell) for cell in sample)
+    return Layout(
+        path, encoding, separator, "," if commas else ".", "\n".join(above), titles, first
+    )
+
+
+def read_columns(layout: Layout, columns: list[Column]) -> pd.DataFrame:
+    """The columns by their index, a chunk at a time; hundreds of others may stand beside them."""
+    texts = {own.index: object for own in columns if own.role not in (*_NUMERIC, "time")}
+    chunks = []
+    try:
+        with pd.read_csv(
+            layout.path,
+            sep=layout.separator,
+            decimal=layout.decimal,
+            encoding=layout.encoding,
+            encoding_errors="replace",
+            header=None,
+            names=range(len(layout.titles)),
+            index_col=False,
+            skiprows=layout.skipped,
+            usecols=[own.index for own in columns],
+            dtype=texts,
+            na_values=["", "n/a", "NaN", "nan", "NA"],
+            keep_default_na=False,
+            skipinitialspace=True,
+            chunksize=CHUNK_ROWS,
+            low_memory=False,
+        ) as reader:
+            for chunk in reader:
+                for column in columns:
+                    if column.role in _NUMERIC:
+                        chunk[column.index] = _numbers(chunk[column.index], column, layout)
+                chunks.append(chunk.dropna(how="all"))
+    except pd.errors.ParserError as error:
+        raise UserError(f"{layout.path}: {error}. Export the recording again.") from None
+    return pd.concat(chunks, ignore_index=True)
+
+
+def _numbers(cells: pd.Series, column: Column, layout: Layout) -> pd.Series:
+    if cells.dtype.kind not in "fiu":
+        text = cells.astype(object).str.strip().str.replace(layout.decimal, ".")
+        values = pd.to_numeric(text, errors="coerce")
+        if len(wrong := cells[values.isna() & text.notna() & ~text.isin(["", "\x1a"])]):
+            raise UserError(
+                f"{layout.path}, data row {wrong.index[0] + 1}: {column.title} is "
+                f"'{wrong.iloc[0]}', which is not a number. Correct or remove that row."
+            )
+        cells = values
+    return cells.astype(np.float32)
