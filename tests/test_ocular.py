@@ -147,6 +147,19 @@ def test_bad_channels_are_found_with_a_reason_and_good_ones_are_not(recording, t
     assert reasons == {"PO3": "flat", "C3": "noisy", "Pz": "uncorrelated"}
 
 
+def test_frequent_blinks_make_no_channel_bad(tmp_path):
+    record = experiment.simulated_record(19, "frequent", seed=0)
+    events = pd.DataFrame({"onset": [5.0, 9.0], "trial_type": ["a", "b"]})
+    write_run(
+        tmp_path / "bids",
+        channels=CAPS[19],
+        rate=128,
+        data=(record.pure + record.eyes)[:-1],
+        events=events,
+    )
+    assert prepared(write_study(tmp_path, channels={"detect_bad": True}))[1]["bad_channels"] == {}
+
+
 def test_the_spikes_of_a_real_headset_spoil_only_their_own_samples(real_data, tmp_path):
     rows = pd.read_csv(real_data / "exports/epoc-eye-state.csv").drop(columns="class")
     events = pd.DataFrame({"onset": [5.0, 9.0], "trial_type": ["a", "b"]})

@@ -50,7 +50,7 @@ def classify(titles: list[str]) -> list[Column]:
             role = next(
                 (own for own, form in _ROLES.items() if re.fullmatch(form, packed)), "unknown"
             )
-            columns.append(Column(index, title, role, title.removeprefix("MOT.")))
+            columns.append(Column(index, title, role, re.sub(r"(?i)^mot[ ._]", "", title)))
     return columns
 
 

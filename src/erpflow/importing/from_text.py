@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import make_interp_spline
 
 from erpflow.arrays import UNITS, Floats
 from erpflow.errors import UserError, listing
@@ -44,7 +45,13 @@ def read_text_export(request: Request) -> Export:
     if len(table) < 16:
         raise UserError(f"{request.file}: it has only {len(table)} samples. Export it again.")
     if times is not None:
-        times = pd.Series(times[is_sample]).interpolate(limit_direction="both").to_numpy()
+        times = times[is_sample]
+        known = np.flatnonzero(~np.isnan(times))
+        times = (
+            make_interp_spline(known, times[known], k=1)(np.arange(len(times)))
+            if len(known) > 1
+            else None
+        )
 
     unknown = [column.title for column in columns if column.role == "unknown"]
     notes = [f"Columns left out: {listing(unknown, 10)}."] if unknown else []

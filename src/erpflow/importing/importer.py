@@ -2,6 +2,7 @@
 
 from collections import Counter
 from contextlib import nullcontext
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +40,10 @@ def make_request(file: Path, given: dict[str, str | None], place: str) -> Reques
 def sheet_requests(sheet: Path, defaults: dict[str, str | None]) -> list[Request]:
     table = read_table(sheet, required="file")
     for name in table.columns:
-        if name.casefold() not in SHEET_COLUMNS:
+        # Other columns are the user's notes, unless they look like a slip for one of these.
+        if name.casefold() not in SHEET_COLUMNS and get_close_matches(
+            name.casefold(), SHEET_COLUMNS, cutoff=0.75
+        ):
             raise UserError(f"{sheet}: unknown column '{name}'. {suggestion(name, SHEET_COLUMNS)}")
     if not table.rows:
         raise UserError(f"{sheet}: it lists no file. Add a row for each.")
