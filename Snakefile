@@ -35,6 +35,7 @@ include: "workflow/rules/quality.smk"
 include: "workflow/rules/changepoints.smk"
 include: "workflow/rules/statistics.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/archive.smk"
 include: "workflow/rules/experiments.smk"
 
 

@@ -10,6 +10,7 @@ from setuptools.command.build_py import build_py
 # No -march and no fast-math: the wheel runs on any processor, and NaN stays NaN. Without
 # contraction, every instruction set rounds alike.
 FLAGS = ["-O3", "-ffp-contract=off"]
+PROJECT_FILES = "Snakefile pyproject.toml setup.py MANIFEST.in README.md LICENSE CITATION.cff"
 
 
 class BuildWithWorkflow(build_py):
@@ -21,7 +22,9 @@ class BuildWithWorkflow(build_py):
         shutil.rmtree(bundle, ignore_errors=True)
         for folder in ("workflow", "config"):
             shutil.copytree(folder, bundle / folder, ignore=shutil.ignore_patterns("__pycache__"))
-        shutil.copy("Snakefile", bundle)
+        # The replication archive needs all of these to make an installable copy.
+        for name in PROJECT_FILES.split():
+            shutil.copy(name, bundle)
 
 
 kernel = Extension(

@@ -16,3 +16,5 @@ average:
   bootstrap: 50  # enough for a sample; the default is 200
 statistics:
   - {name: emotion, test: paired-t, component: EPN, conditions: [emotional, neutral], per_channel: true}
+  - {name: trials, test: mixed, component: EPN, conditions: [emotional, neutral]}
+  - {name: anywhere, test: cluster, conditions: [emotional, neutral]}

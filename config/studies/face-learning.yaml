@@ -25,3 +25,10 @@ changepoints:
     compare_ocular: true
 statistics:
   - {name: target, test: paired-t, component: N250, conditions: [joe, other]}
+  - {name: halves, test: anova, component: N250, conditions: [joe, own, other], parts: {of: 2}}
+  - name: thirds
+    test: anova
+    component: N250
+    conditions: [joe, own, other]
+    parts: {of: 3, use: [1, 2]}
+    post_hoc: wilcoxon

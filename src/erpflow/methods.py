@@ -83,6 +83,10 @@ TESTS = Family(
     "erpflow.statistics",
     {
         "paired-t": "paired:paired_t",
+        "wilcoxon": "paired:wilcoxon",
+        "anova": "anova:anova",
+        "mixed": "mixed:mixed",
+        "cluster": "cluster:cluster",
     },
 )
 

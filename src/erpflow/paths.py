@@ -6,6 +6,9 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 # An installed package carries the workflow inside it; a checkout has it at its top.
 BUNDLE = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else PACKAGE.parents[1]
+PROJECT_FILES = (
+    "Snakefile pyproject.toml setup.py MANIFEST.in README.md LICENSE CITATION.cff".split()
+)
 PRESETS = BUNDLE / "config" / "presets"
 FIGURE_INDEX = "index.json"  # in each folder of figures: their titles and captions
 FAILURES = Path(".snakemake", "erpflow-failures")  # in the results folder, where jobs run
@@ -74,6 +77,14 @@ class StudyPaths:
         return f"{self.folder}/group/desc-grand_ave.fif"
 
     @property
+    def methods(self) -> str:
+        return f"{self.folder}/methods.md"
+
+    @property
+    def archive(self) -> str:
+        return f"{self.folder}/archive"
+
+    @property
     def report(self) -> str:
         return f"{self.folder}/report.html"
 
@@ -100,6 +111,9 @@ class SessionPaths:
 
     def table(self, name: str) -> str:
         return self._file(name.replace("_", ""), "table.tsv")
+
+    def arrays(self, description: str) -> str:
+        return self._file(description, "arrays.npz")
 
     def record(self, step: str) -> str:
         """What a step found and decided, as JSON."""

@@ -6,6 +6,7 @@ rule amplitudes:
     output:
         trials=SESSION.table("trials"),
         channels=SESSION.table("trial_channels"),
+        waves=SESSION.arrays("trials"),
     log:
         SESSION.log("amplitudes"),
     threads: 1

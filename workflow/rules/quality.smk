@@ -45,7 +45,13 @@ rule draw_session:
         ica=studies.when("ica", SESSION.ica("ocular")),
         ocular=studies.when("ica", SESSION.table("ocular")),
     output:
-        directory(SESSION.figures),
+        report(
+            directory(SESSION.figures),
+            patterns=["{name}.png"],
+            caption="../report/session.rst",
+            category="{study}",
+            subcategory="{stem}",
+        ),
     log:
         SESSION.log("draw_session"),
     threads: 1

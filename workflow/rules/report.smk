@@ -16,21 +16,53 @@ rule describe:
 
 
 rule draw_erps:
-    """Draw the grand averages and their scalp maps."""
+    """Draw the grand averages, their scalp maps and the single-trial images."""
     input:
         averages=STUDY.grand_averages,
         waveforms=STUDY.table("waveforms"),
+        waves=studies.each(lambda own: own.arrays("trials")),
     output:
-        directory(STUDY.figures("erps")),
+        report(
+            directory(STUDY.figures("erps")),
+            patterns=["{name}.png"],
+            caption="../report/erps.rst",
+            category="{study}",
+            subcategory="Averages",
+        ),
     log:
         STUDY.log("draw_erps"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=700,
     params:
         step=studies.params("draw_erps"),
     script:
         "../scripts/draw_erps.py"
+
+
+rule draw_tests:
+    """Draw the data behind each test."""
+    input:
+        scores=STUDY.table("scores"),
+        tests=STUDY.table("statistics"),
+        averages=studies.each(lambda own: own.averages),
+    output:
+        report(
+            directory(STUDY.figures("tests")),
+            patterns=["{name}.png"],
+            caption="../report/tests.rst",
+            category="{study}",
+            subcategory="Tests",
+        ),
+    log:
+        STUDY.log("draw_tests"),
+    threads: 1
+    resources:
+        mem_mb=700,
+    params:
+        step=studies.params("draw_tests"),
+    script:
+        "../scripts/draw_tests.py"
 
 
 rule draw_series:
@@ -38,12 +70,18 @@ rule draw_series:
     input:
         [STUDY.table(name) for name in ("changepoints", "changepoint_fits", "learning_curves")],
     output:
-        directory(STUDY.figures("series")),
+        report(
+            directory(STUDY.figures("series")),
+            patterns=["{name}.png"],
+            caption="../report/series.rst",
+            category="{study}",
+            subcategory="Changepoints",
+        ),
     log:
         STUDY.log("draw_series"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=700,
     params:
         step=studies.params("draw_series"),
     script:
@@ -51,20 +89,20 @@ rule draw_series:
 
 
 rule write_report:
-    """Put the results, figures and warnings in one page."""
+    """Write the report and the methods section."""
     input:
         tables=studies.tables,
-        figures=[STUDY.figures(topic) for topic in ("erps", "series")],
+        figures=studies.figures,
         session_figures=studies.each(lambda own: own.figures),
         records=studies.records,
-        study=STUDY.resolved_study,
     output:
-        STUDY.report,
+        report=STUDY.report,
+        methods=STUDY.methods,
     log:
         STUDY.log("write_report"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=700,
     params:
         step=studies.params("report"),
     script:

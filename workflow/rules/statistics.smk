@@ -2,6 +2,9 @@ rule run_tests:
     """Run the group tests."""
     input:
         scores=STUDY.table("scores"),
+        trials=STUDY.table("trials"),
+        channels=studies.when("per channel", STUDY.table("trial_channels")),
+        averages=studies.each(lambda own: own.averages),
     output:
         STUDY.table_files("statistics"),
     log:

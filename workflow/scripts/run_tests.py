@@ -1,8 +1,21 @@
-from erpflow.statistics.running import run_test
+from functools import partial
+
+from erpflow.measures.differences import difference_waves
+from erpflow.statistics.design import Design, Evidence
+from erpflow.statistics.running import run_tests
 from erpflow.tables.files import publish_table, read_table
 from erpflow.workflow.job import job
 
 with job(snakemake) as settings:
-    scores = read_table(snakemake.input.scores, "scores")
-    rows = [row for test in settings["tests"] for row in run_test(scores, test).to_dict("records")]
-    publish_table(snakemake.output[0], "statistics", rows, settings["simulated"])
+    channels = snakemake.input.channels
+    evidence = Evidence(
+        read_table(snakemake.input.scores, "scores"),
+        read_table(snakemake.input.trials, "trials"),
+        read_table(channels, "trial_channels") if channels else None,
+        partial(
+            difference_waves,
+            sessions=list(zip(settings["sessions"], snakemake.input.averages, strict=True)),
+        ),
+    )
+    table = run_tests([Design(**design) for design in settings["designs"]], evidence)
+    publish_table(snakemake.output[0], "statistics", table, settings["simulated"])

@@ -8,7 +8,14 @@ from importlib import import_module
 from erpflow import __version__
 from erpflow.errors import UserError
 
-COMMANDS = {"import": "importing", "init": "init", "check": "check", "run": "run"}
+COMMANDS = {
+    "import": "importing",
+    "init": "init",
+    "check": "check",
+    "run": "run",
+    "archive": "archive",
+    "verify": "verify",
+}
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -10,11 +10,12 @@ _PROGRESS = re.compile(r"(\d+) of (\d+) steps")
 _OUR_MESSAGE = re.compile(r"^erpflow: .*(?:\n  \S.*)*", re.M)
 
 
-def run_with_progress(command: list[str], folder: Path) -> int:
+def run_with_progress(command: list[str], folder: Path, environment: dict[str, str]) -> int:
     lines, rule = [], ""
     with subprocess.Popen(
         command,
         cwd=folder,
+        env=environment,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",

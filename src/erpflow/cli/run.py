@@ -36,7 +36,14 @@ def execute(options: Namespace) -> int:
     )
 
 
-def run_workflow(study: Path, results: Path, n_cores: int, until: str, extra: list[str]) -> int:
+def run_workflow(
+    study: Path,
+    results: Path,
+    n_cores: int,
+    until: str,
+    extra: list[str],
+    environment: dict[str, str] | None = None,
+) -> int:
     from erpflow.workflow.studies import Studies
 
     config = {"studies": [str(study.absolute())], "results": str(results.resolve()), "until": until}
@@ -47,10 +54,11 @@ def run_workflow(study: Path, results: Path, n_cores: int, until: str, extra: li
     listed = json.dumps(config["studies"], ensure_ascii=False)
     command += ["--config", f"studies={listed}", f"results={studies.results}/", f"until={until}"]
     command += ["--cores", str(n_cores), *extra]
+    environment = os.environ | (environment or {})
     if extra:  # whoever speaks to Snakemake gets its own answers
-        return subprocess.run(command, cwd=studies.results).returncode
+        return subprocess.run(command, cwd=studies.results, env=environment).returncode
     print(f"Running {study} on {counted(n_cores, 'core')}.", flush=True)
-    status = run_with_progress(command, studies.results)
+    status = run_with_progress(command, studies.results, environment)
     if status == 0:
         studies.print_outcome()
     return status

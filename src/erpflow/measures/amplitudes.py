@@ -1,5 +1,7 @@
 """Each trial's mean amplitude in each component."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -56,3 +58,14 @@ def channel_amplitudes(epochs: CleanEpochs, component: Component) -> Floats:
     picks = epochs.picks(component.channels)
     values = epochs.data[:, picks][..., within(epochs.times, component.window)].mean(axis=2)
     return np.where(epochs.usable[:, picks], values * MICROVOLTS, np.nan)
+
+
+def single_trial_waves(epochs: CleanEpochs, components: dict[str, Component]) -> dict[str, Any]:
+    """Each component's wave in each kept trial, in µV, for the single-trial images."""
+    waves = np.full((len(components), len(epochs.trials), len(epochs.times)), np.nan, np.float32)
+    for own, component in zip(waves, components.values(), strict=True):
+        if picks := epochs.picks(component.channels):
+            whole = epochs.usable[:, picks].all(axis=1)
+            own[whole] = epochs.data[:, picks][whole].mean(axis=1) * MICROVOLTS
+    labels = {"trials": epochs.trials, "conditions": np.array(epochs.conditions, str)}
+    return labels | {"waves": waves, "times": epochs.times, "n_trials": epochs.n_trials}

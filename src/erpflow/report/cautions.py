@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+
 from erpflow.errors import listing
 from erpflow.report.results import Results
 
@@ -12,6 +15,7 @@ INFLATING_AVERAGES = ("corwacfm", "scheme5")  # measured: see docs/averaging.md
 
 def cautions(results: Results) -> Iterator[str]:
     yield from results.notes
+    yield from _high_pass(results)
     yield from _trials(results)
     yield from _ocular(results)
     yield from _averages(results)
@@ -23,6 +27,22 @@ def cautions(results: Results) -> Iterator[str]:
         .itertuples()
     ):
         yield f"The test {row.name} lacks these participants: {row.missing}."
+
+
+def _high_pass(results: Results) -> Iterator[str]:
+    """By what the filter leaves of a Gaussian wave that is as wide at half height as the window."""
+    settings, rate = results.study.preprocess, results.rate
+    sections = butter(settings.order, settings.band[0], "highpass", fs=rate, output="sos")
+    time = np.arange(-20 * rate, 20 * rate) / rate
+    for name, component in results.study.components.items():
+        width = component.window[1] - component.window[0]
+        wave, inside = 2 ** -((2 * time / width) ** 2), np.abs(time) <= max(width / 2, 1 / rate)
+        left = sosfiltfilt(sections, wave)[inside].mean() / wave[inside].mean()
+        if left < 0.8:
+            yield (
+                f"The {settings.band[0]:g} Hz high-pass leaves about {left:.0%} of a wave as wide "
+                f"as {name}'s window, and adds lobes of the opposite sign. A lower edge avoids it."
+            )
 
 
 def _trials(results: Results) -> Iterator[str]:

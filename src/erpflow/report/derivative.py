@@ -10,6 +10,7 @@ BIDSIGNORE = """\
 *_record.json
 *_table.tsv
 *.npz
+/archive
 /figures
 /group
 /logs

@@ -5,33 +5,81 @@ from typing import Any
 
 import pandas as pd
 
-from erpflow.errors import counted
+from erpflow.errors import counted, listing
 from erpflow.report.results import Results
 from erpflow.report.wording import number, p_clause
+
+MOST_SENTENCES = 8  # for one test; the table has the rest
 
 
 def findings(results: Results) -> Iterator[str]:
     trials = results.tables["trials"]
     people = counted(len({each.subject for each in results.sessions}), "participant")
     yield f"{people}; {trials['kept'].sum():,} of {len(trials):,} trials were kept."
-    yield from map(_test, results.tables["statistics"].itertuples())
-    series = results.tables["changepoints"].groupby(
-        ["component", "condition", "method"], sort=False
-    )
-    for (component, condition, method), rows in series:
-        changed = rows[rows["p"] < 0.05]
-        sentence = f"{component} in {condition} changes in {len(changed)} of {len(rows)} series"
-        if len(changed):
-            sentence += f", at a median of trial {changed['changepoint'].median():.0f} in those"
-        yield f"{sentence} ({method}, p < .05)."
+    table = results.tables["statistics"]
+    for test in results.study.statistics:
+        rows = table[table["name"] == test.name]
+        shown = rows if len(rows) <= MOST_SENTENCES else rows.nsmallest(MOST_SENTENCES, "p")
+        yield from map(_test, shown.itertuples())
+        if len(rows) > len(shown):
+            yield f"{test.name}: those are the {len(shown)} smallest p of {len(rows)}."
+    yield from _changepoints(results)
 
 
 def _test(row: Any) -> str:
-    lead = f"{row.name}: {row.component} {row.measure}, {row.comparison}"
+    place = "" if row.channel == "all" else f" at {listing(row.channel.split(), 6)}"
+    span = f", {row.start * 1000:.0f} to {row.stop * 1000:.0f} ms" if pd.notna(row.start) else ""
+    subject = f"{row.component} {row.measure}" if pd.notna(row.component) else "the wave"
+    what = row.comparison if pd.notna(row.comparison) else row.effect.replace(":", " × ")
+    lead = f"{row.name}: {subject}{place}{span}"
     if pd.isna(row.p):
-        return f"{lead} was not tested ({row.note})."
-    return (
-        f"{lead} is {number(row.estimate)} {row.unit}, 95% CI [{number(row.ci_low)}, "
-        f"{number(row.ci_high)}], t({row.df1:g}) = {number(row.statistic)}, {p_clause(row.p)}, "
-        f"N = {row.n}."
+        return f"{lead} was not tested for {what} ({row.note})."
+    verdict = "shows an effect of" if row.p_adjusted < 0.05 else "shows no clear effect of"
+    parts = []
+    if pd.notna(row.estimate):
+        digits = 3 if row.unit == "s" else 2
+        size = number(row.estimate, digits)
+        parts.append(f"{row.unit} = {size}" if "eta" in row.unit else f"{size} {row.unit}")
+        if pd.notna(row.ci_low):
+            parts.append(f"95% CI [{number(row.ci_low, digits)}, {number(row.ci_high, digits)}]")
+    if pd.notna(row.statistic):
+        freedom = ", ".join(f"{df:g}" for df in (row.df1, row.df2) if pd.notna(df))
+        parts.append(
+            f"{row.statistic_name}{f'({freedom})' if freedom else ''} = {number(row.statistic)}"
+        )
+    if row.epsilon < 0.9995:
+        parts.append(f"ε = {number(row.epsilon)}")
+    parts.append(
+        p_clause(row.p) + (f" (Holm: {p_clause(row.p_adjusted)})" if row.p_adjusted > row.p else "")
     )
+    return f"{lead} {verdict} {what}: {', '.join(parts)}, N = {row.n}."
+
+
+def _changepoints(results: Results) -> Iterator[str]:
+    table = results.tables["changepoint_group"]
+    for entry in results.study.changepoints:
+        own = table[
+            (table["component"] == entry.component)
+            & table["condition"].isin([entry.condition, entry.control])
+        ]
+        shown = own[(own["kind"] == "pooled") | (own["method"] == entry.methods[0].label)]
+        for row in shown.sort_values(
+            "condition", key=lambda names: names != entry.condition, kind="stable"
+        ).itertuples():
+            lead = f"{row.component} in {row.condition}" + (
+                " (control)" if row.condition == entry.control else ""
+            )
+            lead += f", session {row.session}," if pd.notna(row.session) else ""
+            if row.kind == "median":
+                where = f", at a median of trial {row.changepoint:.0f}" if row.n_changed else ""
+                yield f"{lead} shows a change in {row.n_changed} of {row.n} people{where}."
+            elif row.p < 0.05:
+                interval = (
+                    f"95% CI [{row.ci_low:.0f}, {row.ci_high:.0f}], "
+                    if pd.notna(row.ci_low)
+                    else ""
+                )
+                where = f"at trial {row.changepoint:.0f}"
+                yield f"{lead} changes {where} when pooled, {interval}{p_clause(row.p)}."
+            else:
+                yield f"{lead} has no evidence of a change when pooled, {p_clause(row.p)}."

@@ -1,10 +1,13 @@
 """Render report.html: one file, with its figures inside."""
 
 import base64
+import io
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from PIL import Image
 
 from erpflow import __version__
 from erpflow.report import wording
@@ -31,7 +34,9 @@ def render_report(results: Results) -> str:
         results=results,
         study=results.study,
         rows={
-            name: results.tables[name].to_dict("records") for name in ("statistics", "changepoints")
+            name: results.tables[name].to_dict("records")
+            for name in ("statistics", "changepoints", "ocular_effect_tests")
+            if name in results.tables
         },
         findings=list(findings(results)),
         cautions=list(cautions(results)),
@@ -40,28 +45,17 @@ def render_report(results: Results) -> str:
     )
 
 
-def _embedded(path: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+def _embedded(path: Path) -> dict[str, Any]:
+    """An <img>'s attributes. As WebP a figure is a third the size, which counts at 200 people."""
+    with Image.open(path) as image:
+        image.convert("RGB").save(encoded := io.BytesIO(), "WEBP", quality=75, method=1)
+        source = "data:image/webp;base64," + base64.b64encode(encoded.getvalue()).decode()
+        return {"src": source, "width": image.width * 3 // 4, "height": image.height * 3 // 4}
 
 
 def _participants(results: Results) -> list[dict[str, Any]]:
-    trials, ocular = results.by_session("trials"), results.by_session("ocular")
-    rows = []
-    for each in results.sessions:
-        own = trials[each.name]
-        rows.append(
-            {
-                "name": each.name,
-                "trials": len(own),
-                "kept": own.loc[own["kept"], "condition"].value_counts().to_dict(),
-                "dropped": own["reason"]
-                .dropna()
-                .map(lambda text: text.partition(":")[0])
-                .value_counts()
-                .to_dict(),
-                "bad": each.records["prepare"]["bad_channels"],
-                "figures": each.figures,
-                "removed": int(ocular[each.name]["removed"].sum()),
-            }
-        )
+    trials, rows = results.by_session("trials"), results.tables["quality"].to_dict("records")
+    for row, each in zip(rows, results.sessions, strict=True):
+        reasons = (reason.partition(":")[0] for reason in trials[each.name]["reason"].dropna())
+        row |= {"name": each.name, "figures": each.figures, "dropped": Counter(reasons)}
     return rows

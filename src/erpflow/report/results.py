@@ -8,6 +8,7 @@ import pandas as pd
 
 from erpflow.paths import FIGURE_INDEX, session_name
 from erpflow.quality.records import read_records
+from erpflow.study.loading import study_text
 from erpflow.study.model import Study
 from erpflow.tables.files import read_table
 from erpflow.textfiles import read_json
@@ -31,6 +32,7 @@ class Results:
     study_text: str
     rate: float
     notes: list[str]
+    facts: dict[str, Any]
     sessions: list[SessionResults]
     tables: dict[str, pd.DataFrame]
     figures: dict[str, list[dict[str, Any]]]  # by topic
@@ -50,13 +52,14 @@ def read_results(
     figures: list[str],
     session_figures: list[str],
     records: list[str],
-    study: str,
 ) -> Results:
+    study = Study.model_validate(settings["study"])
     sessions = zip(settings["sessions"], read_records(records), session_figures, strict=True)
     return Results(
-        study=Study.model_validate(settings["study"]),
-        study_text=Path(study).read_text("utf-8"),
+        study=study,
+        study_text=study_text(study, root="data"),
         rate=settings["rate"],
+        facts=settings["facts"],
         notes=settings["notes"],
         sessions=[
             SessionResults(**who, records=own, figures=read_figures(Path(folder)))

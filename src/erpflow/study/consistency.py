@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from erpflow.errors import suggestion
 from erpflow.study.fields import ChangepointMethod
-from erpflow.study.model import N170_CHECK_WINDOW, SessionChoice, Study
+from erpflow.study.model import N170_CHECK_WINDOW, Study
 from erpflow.study.yamltext import Key
 from erpflow.tables.columns import WORKING_TABLES
 
@@ -118,15 +118,19 @@ def _tests(study: Study) -> Problems:
     labels = [method.label for method in study.average.methods]
     for n, test in enumerate(study.statistics):
         key = ("statistics", n)
-        yield from unknown((*key, "component"), "component", [test.component], study.components)
-        yield from unknown((*key, "conditions"), "condition", test.conditions, study.cell_names)
-        if test.measure and test.component in study.components:
-            scored = study.components[test.component].measures
-            yield from unknown((*key, "measure"), "scored measure", [test.measure], scored)
+        named = [
+            own for levels in test.factors.values() for names in levels.values() for own in names
+        ]
+        yield from unknown(
+            (*key, "within" if test.within else "conditions"), "condition", named, study.cell_names
+        )
+        if test.component:
+            yield from unknown((*key, "component"), "component", [test.component], study.components)
+        if test.measure and (component := study.components.get(test.component or "")):
+            yield from unknown(
+                (*key, "measure"), "scored measure", [test.measure], component.measures
+            )
         if test.method:
             yield from unknown((*key, "method"), "averaging method", [test.method], labels)
         if test.name in (earlier.name for earlier in study.statistics[:n]):
             yield (*key, "name"), f"another test is called '{test.name}'. Rename one."
-        compares = isinstance(test.sessions, SessionChoice) and test.sessions.compare
-        if compares and len(test.conditions) > 1:
-            yield (*key, "conditions"), "a comparison of sessions takes one condition. Name one."

@@ -37,11 +37,20 @@ def load_study(path: Path) -> StudyFile:
         raise UserError(*problems) from None
 
 
+def study_file_from(content: dict[str, Any]) -> StudyFile:
+    return StudyFile(Study.model_validate(content), Document(Path("study.yaml")))
+
+
 def resolved_text(study: Study, saved_in: Path) -> str:
     """The study with every default written out, as a file that runs from `saved_in`."""
+    return study_text(study, os.path.relpath(study.dataset.root or ".", saved_in.resolve()))
+
+
+def study_text(study: Study, root: str) -> str:
+    """With `root` for the data set's path, which may hold a user's name."""
     content = study.model_dump(mode="json", exclude={"extends"})
     if study.dataset.root:
-        content["dataset"]["root"] = os.path.relpath(study.dataset.root, saved_in.resolve())
+        content["dataset"]["root"] = root
     return yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 

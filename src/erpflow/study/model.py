@@ -14,8 +14,6 @@ from pydantic import (
 )
 
 from erpflow.arrays import unit_name
-from erpflow.errors import suggestion
-from erpflow.methods import TESTS
 from erpflow.study.fields import (
     Acquisition,
     AverageMethod,
@@ -37,6 +35,7 @@ from erpflow.study.fields import (
     as_typed,
     expecting,
 )
+from erpflow.study.tests import Test
 
 N170_CHECK_WINDOW = (0.156, 0.180)
 _HEADSET_STUDY = {"subjects": 10, "blocks": 16, "interval": 1.3, "rate": 128, "channels": 14}
@@ -286,48 +285,6 @@ class Changepoints(Settings):
     """A condition in which nothing should change, fitted the same way and shown beside it."""
     compare_ocular: bool = False
     """Also fit the same trials without ocular correction, and test the difference."""
-
-
-class SessionChoice(Settings):
-    pick: Session | None = None
-    """Test this session alone."""
-    compare: tuple[Session, Session] | None = None
-    """Test the first session minus the second, in one condition."""
-
-    @model_validator(mode="after")
-    def _one_choice(self) -> Self:
-        if (self.pick is None) == (self.compare is None):
-            raise ValueError("give either `pick` or `compare`.")
-        return self
-
-
-class Test(Settings):
-    name: Label
-    """The test's name in the tables. Holm's correction runs within one name."""
-    test: str
-    """The kind of test: `paired-t`."""
-    component: Label
-    """The component whose scores are tested."""
-    conditions: Annotated[Labels, Field(max_length=2)]
-    """Two conditions, for the first minus the second; or one, to test against zero."""
-    measure: Measure | None = None
-    """The score to test. By default, the component's first."""
-    per_channel: bool = False
-    """Test each of the component's channels, with Holm's correction over them."""
-    method: Label | None = None
-    """The label of the averaging method. By default, the first."""
-    sessions: Annotated[
-        Literal["average"] | SessionChoice | None,
-        expecting("average, {pick: SESSION} or {compare: [FIRST, SECOND]}"),
-    ] = None
-    """Needed if there are several sessions: `average`, `{pick: A}` or `{compare: [A, B]}`."""
-
-    @field_validator("test")
-    @classmethod
-    def _known_test(cls, name: str) -> str:
-        if name not in TESTS.members:
-            raise ValueError(f"unknown test '{name}'. {suggestion(name, TESTS.members)}")
-        return name
 
 
 class Study(Settings):

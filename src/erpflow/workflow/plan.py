@@ -13,8 +13,9 @@ from erpflow.recordings.setup import Setup, common_setup, setup_problems
 from erpflow.recordings.survey import Session, Survey, survey_dataset
 from erpflow.simulation.schedule import survey_simulation
 from erpflow.study.consistency import Problems, inconsistencies, unknown
-from erpflow.study.loading import load_study
-from erpflow.study.model import N170_CHECK_WINDOW, SessionChoice, Study
+from erpflow.study.loading import StudyFile, load_study
+from erpflow.study.model import N170_CHECK_WINDOW, Study
+from erpflow.workflow.designs import design_problems
 
 MOST_EPOCH_BYTES = 16e9
 
@@ -46,6 +47,10 @@ class Plan:
         return self.study.epochs.reject_scope == "channel" or any(tests)
 
     @property
+    def figure_topics(self) -> list[str]:
+        return ["erps", "tests", "series"]
+
+    @property
     def notes(self) -> list[str]:
         """What is left out before any signal is read."""
         notes = []
@@ -70,7 +75,10 @@ class Plan:
 
 def plan_study(path: Path) -> Plan:
     """Raises a `UserError` with every problem that can be seen at once."""
-    loaded = load_study(path)
+    return plan_loaded(load_study(path))
+
+
+def plan_loaded(loaded: StudyFile) -> Plan:
     study, explain = loaded.study, loaded.document.problem
     problems = [explain(*problem) for problem in inconsistencies(study)]
     try:
@@ -82,8 +90,8 @@ def plan_study(path: Path) -> Plan:
         ) from None
     setup = common_setup(study, survey)
     census = take_census(survey, rules)
-    found = [*setup_problems(study, survey, setup), *census.problems, *_sessions(study, survey)]
-    found += _too_large(study, setup, census)
+    found = [*setup_problems(study, survey, setup), *census.problems, *_overrides(study, survey)]
+    found += [*design_problems(study, survey), *_too_large(study, setup, census)]
     if problems := problems + [explain(*problem) for problem in found]:
         raise UserError(*problems)
     return Plan(study, survey, setup, census, rules)
@@ -108,8 +116,7 @@ def _survey(study: Study) -> Survey:
     return survey_dataset(study.dataset)
 
 
-def _sessions(study: Study, survey: Survey) -> Problems:
-    labels = sorted({session.label or "" for session in survey.sessions})
+def _overrides(study: Study, survey: Survey) -> Problems:
     known = [session.name.removeprefix("sub-") for session in survey.sessions]
     for action in ("remove", "keep"):
         named = [
@@ -118,14 +125,3 @@ def _sessions(study: Study, survey: Survey) -> Problems:
             if who.partition("_")[0] not in survey.left_out
         ]
         yield from unknown(("ocular", action), "participant or session", named, known)
-    for n, test in enumerate(study.statistics):
-        key = ("statistics", n, "sessions")
-        if isinstance(test.sessions, SessionChoice):
-            named = list(test.sessions.compare or [test.sessions.pick or ""])
-            yield from unknown(key, "session", named, filter(None, labels))
-        elif test.sessions is None and len(labels) > 1:
-            yield (
-                key,
-                f"there are several sessions ({listing(labels)}). Say what to do with them: "
-                "average, {pick: A} or {compare: [A, B]}.",
-            )

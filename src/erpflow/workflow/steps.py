@@ -10,6 +10,7 @@ from erpflow.recordings.survey import Session
 from erpflow.study.fields import Settings
 from erpflow.study.loading import resolved_text
 from erpflow.study.model import Changepoints
+from erpflow.workflow.designs import design_of
 from erpflow.workflow.fingerprints import files_fingerprint
 from erpflow.workflow.plan import Plan
 
@@ -182,8 +183,10 @@ def average(plan: Plan, session: Session) -> Params:
 def score(plan: Plan, session: Session) -> Params:
     study, components = plan.study, _components(plan)
     for test in study.statistics:
-        components[test.component]["per_channel"] |= test.per_channel
-    settings = {"components": components, "splits": sorted(set(study.average.parts))}
+        if test.component and test.per_channel:
+            components[test.component]["per_channel"] = True
+    splits = {*study.average.parts, *(test.parts.of for test in study.statistics if test.parts)}
+    settings = {"components": components, "splits": sorted(splits)}
     settings |= _only(study.average, "bootstrap") | _only(study, "seed")
     return average(plan, session) | settings | _who(session)
 
@@ -228,16 +231,13 @@ def compare_ocular(plan: Plan) -> Params:
 
 
 def run_tests(plan: Plan) -> Params:
-    tests = []
-    for test in plan.study.statistics:
-        component = _components(plan)[test.component]
-        defaults = {
-            "method": test.method or plan.study.average.methods[0].label,
-            "measure": test.measure or component["measures"][0],
-            "channels": component["channels"] if test.per_channel else ["all"],
-        }
-        tests.append(_only(test) | defaults)
-    return _origin(plan) | {"tests": tests}
+    designs = [
+        design_of(test, plan.study, plan.survey, plan.setup.eeg) for test in plan.study.statistics
+    ]
+    return _origin(plan) | _everyone(plan) | {"designs": designs}
+
+
+draw_tests = run_tests
 
 
 def draw_erps(plan: Plan) -> Params:
@@ -245,6 +245,8 @@ def draw_erps(plan: Plan) -> Params:
         "components": _components(plan, "window"),
         "conditions": plan.study.cell_names,
         "differences": [name for name, own in plan.study.contrasts.items() if own.weights],
+        "trial_conditions": list(plan.study.epochs.conditions),
+        "labels": [session.label for session in plan.survey.sessions],
         "methods": [method.label for method in plan.study.average.methods],
         "sessions": list(dict.fromkeys(session.label for session in plan.survey.sessions)),
     }
@@ -275,4 +277,13 @@ def report(plan: Plan) -> Params:
         **_everyone(plan),
         "rate": plan.setup.rate,
         "notes": plan.notes,
+        "facts": {
+            "rates": sorted({run.rate for run in plan.survey.runs}),
+            "eeg": plan.setup.eeg,
+            "designs": run_tests(plan)["designs"],
+        },
     }
+
+
+def archive(plan: Plan) -> Params:
+    return {"study": plan.study.model_dump(mode="json", exclude={"extends"})}

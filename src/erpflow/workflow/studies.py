@@ -57,6 +57,10 @@ class Studies:
         plan = self.plans[wildcards.study]
         return [plan.paths.table(name) for names in tables(plan).values() for name in names]
 
+    def figures(self, wildcards: Any) -> list[str]:
+        plan = self.plans[wildcards.study]
+        return list(map(plan.paths.figures, plan.figure_topics))
+
     def params(self, step: str) -> Lookup:
         """The settings of the step, which has a function in `steps` and a script of its name."""
         function = getattr(steps, step)
@@ -151,6 +155,7 @@ class Studies:
 _CASES: dict[str, Callable[[Plan], bool]] = {
     "always": lambda plan: True,
     "ica": lambda plan: plan.study.ocular.method != "none",
+    "per channel": lambda plan: plan.per_channel,
     "fit on epochs": lambda plan: plan.study.ocular.fit_on == "epochs",
 }
 

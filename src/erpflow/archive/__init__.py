@@ -1,0 +1,1 @@
+"""The replication archive: making it, and checking it."""

@@ -1,0 +1,61 @@
+"""The data set's files that a study reads, and copies of them without names and dates."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from erpflow.archive.container import chunks
+from erpflow.recordings.finding import find_signal_files
+from erpflow.recordings.parts import recording_parts
+from erpflow.textfiles import MISSING, read_table
+from erpflow.workflow.plan import Plan
+
+_SIDECARS = (
+    "eeg.json channels.tsv events.tsv events.json electrodes.tsv coordsystem.json scans.tsv"
+).split()
+_TOP = ("dataset_description.json", "participants.tsv", "participants.json", "LICENSE")
+
+
+def input_files(plan: Plan) -> dict[str, Path]:
+    """By their path within the data set."""
+    if not plan.study.dataset.root:
+        return {}
+    root, used = Path(plan.study.dataset.root), {run.signal for run in plan.survey.runs}
+    paths = [root / name for name in _TOP if (root / name).is_file()]
+    for file in find_signal_files(root):
+        if file.path in used:
+            paths += recording_parts(file.path)
+            paths += [path for ending in _SIDECARS for path in file.sidecars(ending)]
+    return {path.relative_to(root).as_posix(): path for path in sorted(paths)}
+
+
+def anonymous(path: Path) -> Iterator[bytes]:
+    """The file without the fields in which recorders put names, paths and dates."""
+    ending = path.suffix.lower()
+    if ending in (".edf", ".bdf"):
+        with path.open("rb") as file:
+            version = file.read(8)
+        yield version + b"X X X X".ljust(80) + b"Startdate X X X X".ljust(80) + b"01.01.8500.00.00"
+        yield from chunks(path, skip=184)
+    elif ending == ".vhdr":
+        yield re.split(rb"(?mi)^\[Comment\]", path.read_bytes())[0] + b"[Comment]\n"
+    elif ending == ".vmrk":
+        yield re.sub(rb"(?m),\d{20}(?=\s*$)", b"", path.read_bytes())
+    elif path.name.endswith("_scans.tsv"):
+        yield _scans_in_order(path).encode()
+    else:
+        yield from chunks(path)
+
+
+def _scans_in_order(path: Path) -> str:
+    """Runs are joined in the order of their times, so that order stays, in BIDS's year for this."""
+    table = read_table(path, "filename")
+    times = sorted(set(table.cells("acq_time")) - {MISSING})
+    shifted = {
+        own: (datetime(1900, 1, 1) + timedelta(hours=n)).isoformat() for n, own in enumerate(times)
+    }
+    rows = zip(table.cells("filename"), table.cells("acq_time"), strict=True)
+    return "filename\tacq_time\n" + "".join(
+        f"{name}\t{shifted.get(own, own)}\n" for name, own in rows
+    )

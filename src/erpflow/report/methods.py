@@ -1,0 +1,81 @@
+"""methods.md: a methods section written from what ran."""
+
+import re
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from erpflow.errors import counted, listing
+from erpflow.report.results import Results
+from erpflow.software import core_versions
+
+
+def render_methods(results: Results) -> str:
+    cited: list[str] = []
+
+    def cite(key: str) -> str:
+        cited.append(key)
+        return f"({key})"
+
+    environment = Environment(
+        loader=PackageLoader("erpflow.report"),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_as_text,
+    )
+    environment.filters |= {
+        "spread": _spread,
+        "span": _span,
+        "listing": lambda own: listing(own, 200),
+        "counted": counted,
+    }
+    environment.globals |= {"cite": cite}
+    text = environment.get_template("methods.md").render(
+        results=results,
+        study=results.study,
+        facts=results.facts,
+        quality=results.tables["quality"],
+        people=len({each.subject for each in results.sessions}),
+        records=[each.records for each in results.sessions],
+        versions=[f"{name} {own}" for name, own in core_versions().items()],
+    )
+    body = "\n\n".join(
+        " ".join(part.split("\n")).strip() for part in re.split(r"\n\s*\n", text.strip())
+    )
+    body = re.sub(r" +([.,;])", r"\1", re.sub(" +", " ", body))
+    sources = _references()
+    return (
+        body
+        + "\n\n## References\n\n"
+        + "".join(f"- {sources[key]}\n" for key in sorted(set(cited)))
+    )
+
+
+def _references() -> dict[str, str]:
+    lines = (
+        Environment(loader=PackageLoader("erpflow.report"))
+        .get_template("references.md")
+        .render()
+        .splitlines()
+    )
+    return dict(line.split(" | ") for line in lines)
+
+
+def _as_text(value: Any) -> str:
+    """Numbers without idle zeros, and users' text without markup."""
+    return (
+        f"{value:g}"
+        if isinstance(value, float)
+        else re.sub(r"([\\`*_<>\[\]#|&])", r"\\\1", str(value))
+    )
+
+
+def _spread(values: Any) -> str:
+    values = pd.Series(list(values), dtype=float).dropna()
+    return f"{values.mean():.1f} (range {values.min():.4g} to {values.max():.4g})"
+
+
+def _span(window: tuple[float, float]) -> str:
+    return f"{window[0] * 1000:g} to {window[1] * 1000:g} ms"

@@ -1,0 +1,80 @@
+"""A study's tests with every default and reference filled in, and what can be wrong with them."""
+
+from itertools import product
+from typing import Any
+
+from erpflow.errors import UserError, listing
+from erpflow.recordings.names import find_channel
+from erpflow.recordings.survey import Survey
+from erpflow.study.consistency import Problems, unknown
+from erpflow.study.model import Study
+from erpflow.study.tests import SessionChoice, Test
+from erpflow.textfiles import MISSING
+
+
+def design_of(test: Test, study: Study, survey: Survey, eeg: list[str]) -> dict[str, Any]:
+    component = study.components.get(test.component or "")
+    channels = [find_channel(name, eeg) for name in component.channels] if component else eeg
+    everyone = list(dict.fromkeys(session.subject for session in survey.sessions))
+    groups = {who: survey.participant_value(who, test.between) for who in everyone if test.between}
+    window = (
+        component.window if component else (max(0, study.epochs.window[0]), study.epochs.window[1])
+    )
+    options = {
+        "anova": {"post_hoc": test.post_hoc},
+        "mixed": {"min_trials": study.epochs.min_trials},
+        "cluster": {
+            "permutations": test.permutations,
+            "seed": study.seed,
+            "channels": channels,
+            "window": window,
+        },
+    }
+    return {
+        "name": test.name,
+        "test": test.test,
+        "component": test.component,
+        "method": test.method or study.average.methods[0].label,
+        "measure": test.measure
+        or (component.measures[0] if component and test.test != "mixed" else "mean"),
+        "channels": channels if test.per_channel else ["all"],
+        "factors": test.factors,
+        "pooled": {name: study.pooled(name) for name in test.conditions or []},
+        "parts": [f"{n}of{test.parts.of}" for n in test.parts.chosen] if test.parts else ["all"],
+        "sessions": test.sessions.named if isinstance(test.sessions, SessionChoice) else None,
+        "between": test.between,
+        "groups": {who: group for who, group in groups.items() if group != MISSING},
+        "everyone": everyone,
+        "options": options.get(test.test, {}),
+    }
+
+
+def design_problems(study: Study, survey: Survey) -> Problems:
+    labels = sorted({session.label or "" for session in survey.sessions})
+    for n, test in enumerate(study.statistics):
+        key = ("statistics", n)
+        if isinstance(test.sessions, SessionChoice):
+            yield from unknown(
+                (*key, "sessions"), "session", test.sessions.named, filter(None, labels)
+            )
+        elif test.sessions is None and len(labels) > 1:
+            yield (
+                (*key, "sessions"),
+                f"there are several sessions ({listing(labels)}). Say what to do with them: "
+                "average, {pick: A} or {compare: [A, B]}.",
+            )
+        if test.between:
+            try:
+                survey.participant_value("", test.between)
+            except UserError as error:
+                yield (*key, "between"), str(error)
+        for cell in product(*(levels.items() for levels in test.factors.values())):
+            if not set.intersection(*(set(conditions) for _, conditions in cell)):
+                names = " and ".join(level for level, _ in cell)
+                yield (*key, "within"), f"no condition is both {names}. Every cell needs one."
+        if test.test == "mixed":
+            pools = [study.pooled(name) for name in test.conditions or []]
+            if not all(pools) or len({own for pool in pools for own in pool}) < sum(
+                map(len, pools)
+            ):
+                yield (*key, "conditions"), "mixed needs conditions or pools that share no trial."

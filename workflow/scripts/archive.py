@@ -1,0 +1,11 @@
+from pathlib import Path
+
+from erpflow.archive.building import build_archive
+from erpflow.study.loading import study_file_from
+from erpflow.workflow.job import job
+from erpflow.workflow.plan import plan_loaded
+
+with job(snakemake) as settings:
+    plan = plan_loaded(study_file_from(settings["study"]))
+    output = Path(snakemake.output[0], f"{snakemake.wildcards.study}.zip")
+    build_archive(plan, Path(), output, with_data=False)
