@@ -1,29 +1,25 @@
-"""A wheel built from the source archive, in a new environment whose path has a space."""
+"""A real study's archive, repeated by its own README in a new environment."""
 
+import re
 import shutil
 import subprocess
-import sys
 
-from helpers import PLANTED, REPOSITORY, table, write_run
+from helpers import erpflow
 
 
-def test_the_wheel_runs_a_study_outside_the_checkout(tmp_path):
-    source, environment = tmp_path / "source", tmp_path / "my environment"
-    unwanted = shutil.ignore_patterns(".*", "results", "build", "*.so", "*.egg-info", "_kernel.c")
-    shutil.copytree(REPOSITORY, source, ignore=unwanted)
-    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, source], check=True)
-    shutil.rmtree(source)
-    subprocess.run([sys.executable, "-m", "venv", environment], check=True)
-    install = [environment / "bin/python", "-m", "pip", "install", "--quiet", "--no-compile"]
-    pins = REPOSITORY / "envs/pinned.txt"
-    subprocess.run([*install, "--constraint", pins, *tmp_path.glob("*.whl")], check=True)
+def test_following_the_archives_readme_gives_the_same_tables(real_data, tmp_path):
+    study = real_data.parent / "studies/eeglab-attention.yaml"
+    erpflow("archive", study, "--output", "study.zip", "--with-data", cwd=tmp_path)
+    elsewhere = tmp_path / "a reviewer's folder"
+    shutil.unpack_archive(tmp_path / "study.zip", elsewhere)
+    shutil.rmtree(tmp_path / "results")
+    (commands,) = re.findall(r"```sh\n(.*?)```", (elsewhere / "README.md").read_text(), re.S)
+    subprocess.run(["sh", "-ec", commands], cwd=elsewhere, check=True)
 
-    write_run(tmp_path / "bids")
-    erpflow = environment / "bin/erpflow"
-    starter = subprocess.check_output([erpflow, "init", "bids"], cwd=tmp_path, text=True)
-    (tmp_path / "study.yaml").write_text(starter + "average: {methods: [mean, corwacfm]}\n")
-    subprocess.run([erpflow, "run", "study.yaml"], cwd=tmp_path, check=True)
-    scores = table(tmp_path / "results/test", "scores")
-    assert len(scores) == 4
-    assert scores["value"].between(0.7 * PLANTED["b"], PLANTED["a"]).all()
-    assert (tmp_path / "results/test/report.html").exists()
+    archived, repeated = (
+        {path.name: path.read_bytes() for path in elsewhere.glob(f"{folder}/tables/*.tsv")}
+        for folder in ("results", "again/*")
+    )
+    assert "trials.tsv" in archived
+    assert repeated == archived
+    assert next(elsewhere.glob("again/*/report.html")).stat().st_size

@@ -7,6 +7,7 @@ import mne
 import pytest
 from scipy.stats import ttest_rel
 
+from browser import opened
 from helpers import (
     PLANTED,
     REPOSITORY,
@@ -101,3 +102,38 @@ def test_snakemake_itself_then_has_nothing_to_do(study, results):
     done = subprocess.run(command, cwd=REPOSITORY, capture_output=True, text=True, check=True)
     assert "Nothing to be done" in done.stderr + done.stdout
     assert erpflow("run", study, "--results", results.parent).endswith("report.html\n")
+
+
+@pytest.mark.parametrize("width", [1366, 375])
+def test_the_report_works_in_a_browser(results, width):
+    with opened(results / "report.html", width) as browser:
+
+        def select(selector):
+            return browser.find_elements("css selector", selector)
+
+        def column(n):
+            return [cell.text for cell in select(f"#people td:nth-child({n})")]
+
+        assert select("h1")[0].text == "<i>x {y}"
+        assert not select("b, i, link, [src]:not([src^='data:'])")
+        assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+        heading = select("#people th button")[2]
+        assert heading.get_attribute("textContent") == A
+        heading.click()
+        assert column(3) == ["0", "0", "15", "15", "15", "30"]
+        heading.click()
+        assert column(1)[0] == "sub-01_ses-pre"
+        select("#people td a")[0].click()
+        (picture, *_) = select("details.person[open] img")
+        assert picture.is_displayed()
+        assert picture.get_attribute("alt").startswith("sub-01_ses-pre")
+        assert browser.get_log("browser") == []
+
+
+def test_the_methods_say_what_ran_and_leave_the_rest_to_the_author(results):
+    methods = (results / "methods.md").read_text()
+    for fact in ("from 0.01 to 40 Hz", "No ocular correction", "300 to 400 ms", "**[author: "):
+        assert fact in methods
+    assert f"mne {mne.__version__}" in methods
+    assert "Picard" not in methods
+    assert "<b>" not in methods

@@ -44,7 +44,7 @@ def render_methods(results: Results) -> str:
     body = "\n\n".join(
         " ".join(part.split("\n")).strip() for part in re.split(r"\n\s*\n", text.strip())
     )
-    body = re.sub(r" +([.,;])", r"\1", re.sub(" +", " ", body))
+    body = re.sub(r"(?<!:) +([.,;])(?!\d)", r"\1", re.sub(" +", " ", body))
     sources = _references()
     return (
         body
