@@ -18,6 +18,9 @@ STUDY, SESSION, EXPERIMENT = StudyPaths(), SessionPaths(), ExperimentPaths()
 workdir: studies.results
 
 
+studies.settle(workflow)
+
+
 wildcard_constraints:
     study="[^/]+",
     folder="sub-[^/]+(/ses-[^/]+)?",
@@ -46,7 +49,7 @@ rule all:
 
 
 onstart:
-    studies.start()
+    studies.start(workflow.dag)
 
 
 onsuccess:

@@ -1,30 +1,51 @@
-"""Time a command, and find the largest process that it starts."""
+"""Time a command, and watch the memory of the processes that it starts."""
 
 import contextlib
+import os
 import subprocess
 import time
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
 
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
 
 class Cost(NamedTuple):
     seconds: float
-    gigabytes: float
+    gigabytes: float  # of the largest process
+    together: float  # of all at once, counting the pages that they share for each
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
 
 
 def measured(command: list[Any]) -> Cost:
-    started, largest = time.perf_counter(), 0
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    started, largest, together = time.perf_counter(), 0, 0
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, env=os.environ | ONE_THREAD
+    ) as process:
         top = psutil.Process(process.pid)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 family = (top, *top.children(recursive=True))
-                largest = max(largest, *(own.memory_info().rss for own in family))
+                sizes = [own.memory_info().rss for own in family]
+                largest = max(largest, *sizes, *map(_peak, family))
+                together = max(together, sum(sizes))
             time.sleep(0.03)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - started, largest / 1e9)
+    return Cost(time.perf_counter() - started, largest / 1e9, together / 1e9)
+
+
+def _peak(process: psutil.Process) -> int:
+    """Linux keeps each process's highest memory, so a brief peak is not missed."""
+    with contextlib.suppress(OSError, IndexError):
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) * 1024
+    return 0
+
+
+def folder_gigabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e9

@@ -4,16 +4,19 @@ from pathlib import Path
 import mne
 import numpy as np
 import pandas as pd
+import pybv
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
+from scipy.signal import resample_poly
 
 from erpflow.errors import UserError
 from erpflow.preprocessing import resampling
 from erpflow.preprocessing.filtering import band_pass
 from erpflow.preprocessing.resampling import Resampler
 from erpflow.preprocessing.timeline import Timeline
+from erpflow.recordings.samples import sample_reader
 
 from helpers import (
     CHANNELS,
@@ -191,3 +194,21 @@ def test_a_fast_recording_is_never_held_whole(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 0.6 * next(tmp_path.rglob("*.eeg")).stat().st_size
+
+
+@given(st.integers(2, 20), st.integers(300, 40_000), st.sampled_from([np.float32, np.float64]))
+def test_lowering_by_matrix_products_equals_scipy(factor, length, kind):
+    data = (np.random.default_rng(length).normal(0, 20, (3, length)) + 20_000).astype(kind)
+    expected = resample_poly(data.astype(float), 1, factor, 1, ("kaiser", 7), padtype="reflect")
+    np.testing.assert_allclose(resample(data, 250 * factor, 250), expected, rtol=0, atol=2e-3)
+
+
+@pytest.mark.parametrize("kind", ["binary_int16", "binary_float32"])
+def test_the_direct_reader_gives_mnes_numbers(tmp_path, kind):
+    data = np.random.default_rng(0).normal(0, 50e-6, (4, 3000))
+    options = {"resolution": np.array([0.1, 0.5, 0.1, 1]), "fmt": kind, "folder_out": tmp_path}
+    pybv.write_brainvision(data=data, sfreq=500, ch_names=list("ABCD"), fname_base="a", **options)
+    raw = mne.io.read_raw(tmp_path / "a.vhdr", verbose="error")
+    block = sample_reader(raw, tmp_path / "a.vhdr", [3, 1])(700, 1900)
+    assert block.dtype == np.float32
+    np.testing.assert_allclose(block, raw.get_data([3, 1], 700, 1900), rtol=1e-6)

@@ -61,6 +61,10 @@ class StudyPaths:
         return Path(".snakemake", "erpflow-locks", self.folder)
 
     @property
+    def origin(self) -> str:
+        return f".snakemake/erpflow-origins/{self.folder}"
+
+    @property
     def description(self) -> str:
         return f"{self.folder}/dataset_description.json"
 
@@ -129,6 +133,13 @@ class SessionPaths:
     @property
     def averages(self) -> str:
         return self._file("clean", "ave.fif")
+
+    def existing(self) -> list[Path]:
+        """Every file and folder of this session that is there."""
+        found = [Path(self.figures)]
+        for pattern in (Path(self._file("*", "*")), Path(self.log("*"))):
+            found += pattern.parent.glob(pattern.name)
+        return found
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ rule changepoints:
         STUDY.log("changepoints"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("changepoints"),
     script:
@@ -30,7 +30,7 @@ rule uncorrected_amplitudes:
         SESSION.log("uncorrected_amplitudes"),
     threads: 1
     resources:
-        mem_mb=studies.memory(2),
+        mem_mb=studies.memory(epochs=4),
     params:
         step=studies.params("uncorrected_amplitudes"),
     script:
@@ -49,7 +49,7 @@ rule compare_ocular:
         STUDY.log("compare_ocular"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("compare_ocular"),
     script:

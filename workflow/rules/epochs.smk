@@ -12,7 +12,7 @@ rule cut:
         SESSION.log("cut"),
     threads: 1
     resources:
-        mem_mb=studies.memory(1),
+        mem_mb=studies.memory(epochs=3),
     params:
         step=studies.params("cut"),
     script:
@@ -33,7 +33,7 @@ rule clean:
         SESSION.log("clean"),
     threads: 1
     resources:
-        mem_mb=studies.memory(2),
+        mem_mb=studies.memory(epochs=4),
     params:
         step=studies.params("clean"),
     script:

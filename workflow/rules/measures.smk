@@ -11,7 +11,7 @@ rule amplitudes:
         SESSION.log("amplitudes"),
     threads: 1
     resources:
-        mem_mb=studies.memory(1),
+        mem_mb=studies.memory(epochs=3),
     params:
         step=studies.params("amplitudes"),
     script:
@@ -28,7 +28,7 @@ rule gather_trials:
         STUDY.log("gather_trials"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("gather"),
     script:
@@ -45,7 +45,7 @@ rule average:
         SESSION.log("average"),
     threads: 2
     resources:
-        mem_mb=studies.memory(1),
+        mem_mb=studies.memory(epochs=3),
     params:
         step=studies.params("average"),
     script:
@@ -63,7 +63,7 @@ rule score:
         SESSION.log("score"),
     threads: 1
     resources:
-        mem_mb=studies.memory(1),
+        mem_mb=studies.memory(epochs=3),
     params:
         step=studies.params("score"),
     script:
@@ -80,7 +80,7 @@ rule gather_scores:
         STUDY.log("gather_scores"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("gather"),
     script:
@@ -99,7 +99,7 @@ rule grand_average:
         STUDY.log("grand_average"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("grand_average"),
     script:
@@ -116,7 +116,7 @@ rule gather_trial_channels:
         STUDY.log("gather_trial_channels"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("gather"),
     script:

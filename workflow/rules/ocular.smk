@@ -11,7 +11,7 @@ rule fit_ica:
         SESSION.log("fit_ica"),
     threads: 1
     resources:
-        mem_mb=studies.memory(2),
+        mem_mb=studies.memory(recordings=1.3),
     params:
         step=studies.params("fit_ica"),
     script:
@@ -33,7 +33,7 @@ rule choose_ocular:
         SESSION.log("choose_ocular"),
     threads: 1
     resources:
-        mem_mb=studies.memory(2),
+        mem_mb=studies.memory(recordings=1.3),
     params:
         step=studies.params("choose_ocular"),
     script:
@@ -43,6 +43,7 @@ rule choose_ocular:
 rule gather_ocular:
     """Every session's components in one table."""
     input:
+        STUDY.origin,
         studies.each(lambda own: own.table("ocular"), when="ica"),
     output:
         STUDY.table_files("ocular"),
@@ -50,7 +51,7 @@ rule gather_ocular:
         STUDY.log("gather_ocular"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("gather"),
     script:

@@ -1,6 +1,7 @@
 rule prepare:
     """Read a session's runs in blocks, lower the rate, repair bad channels and re-reference."""
     input:
+        STUDY.origin,
         studies.simulated("eeg.vhdr", "eeg.eeg"),
     output:
         recording=SESSION.recording("referenced"),
@@ -9,7 +10,7 @@ rule prepare:
         SESSION.log("prepare"),
     threads: 1
     resources:
-        mem_mb=studies.memory(1.2),
+        mem_mb=studies.memory(recordings=1.2),
     params:
         step=studies.params("prepare"),
     script:
@@ -27,7 +28,7 @@ rule band_pass:
         SESSION.log("band_pass"),
     threads: 1
     resources:
-        mem_mb=studies.memory(1.2),
+        mem_mb=studies.memory(recordings=1.2),
     params:
         step=studies.params("band_pass"),
     script:

@@ -12,7 +12,7 @@ rule inspect_session:
         SESSION.log("inspect_session"),
     threads: 1
     resources:
-        mem_mb=studies.memory(1),
+        mem_mb=studies.memory(epochs=3),
     params:
         step=studies.params("inspect_session"),
     script:

@@ -1,5 +1,7 @@
 rule describe:
     """Mark the results as a BIDS derivative, and save the study with every default written out."""
+    input:
+        STUDY.origin,
     output:
         description=STUDY.description,
         bidsignore=STUDY.bidsignore,
@@ -33,7 +35,7 @@ rule draw_erps:
         STUDY.log("draw_erps"),
     threads: 1
     resources:
-        mem_mb=700,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("draw_erps"),
     script:
@@ -58,7 +60,7 @@ rule draw_tests:
         STUDY.log("draw_tests"),
     threads: 1
     resources:
-        mem_mb=700,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("draw_tests"),
     script:
@@ -81,7 +83,7 @@ rule draw_series:
         STUDY.log("draw_series"),
     threads: 1
     resources:
-        mem_mb=700,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("draw_series"),
     script:
@@ -102,7 +104,7 @@ rule write_report:
         STUDY.log("write_report"),
     threads: 1
     resources:
-        mem_mb=700,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("report"),
     script:

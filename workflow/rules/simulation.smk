@@ -1,5 +1,7 @@
 rule simulate:
     """Write one simulated participant as BIDS, and the planted truth."""
+    input:
+        STUDY.origin,
     output:
         [
             STUDY.simulated_run("{subject}", "{task}", ending)
@@ -17,7 +19,7 @@ rule simulate:
         STUDY.log("simulate_sub-{subject}_task-{task}"),
     threads: 1
     resources:
-        mem_mb=studies.memory(3.5),
+        mem_mb=studies.memory(recordings=3.5),
     params:
         step=studies.params("simulate"),
     script:
@@ -26,6 +28,8 @@ rule simulate:
 
 rule describe_simulation:
     """Write the top-level files of the simulated data set."""
+    input:
+        STUDY.origin,
     output:
         [
             STUDY.simulated(name)

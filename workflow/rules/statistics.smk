@@ -11,7 +11,7 @@ rule run_tests:
         STUDY.log("run_tests"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=studies.group_memory,
     params:
         step=studies.params("run_tests"),
     script:

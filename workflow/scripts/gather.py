@@ -5,6 +5,5 @@ from erpflow.workflow.job import job
 
 with job(snakemake) as settings:
     table = Path(snakemake.output[0])
-    publish_table(
-        table, table.stem, read_tables(snakemake.input, table.stem), settings["simulated"]
-    )
+    parts = [path for path in snakemake.input if path.endswith("_table.tsv")]
+    publish_table(table, table.stem, read_tables(parts, table.stem), settings["simulated"])

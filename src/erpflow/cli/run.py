@@ -12,6 +12,8 @@ from erpflow.errors import counted
 from erpflow.paths import BUNDLE
 from erpflow.workflow.stages import STAGES
 
+PROFILES = BUNDLE / "workflow" / "profiles"
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("study", type=Path, metavar="STUDY.yaml")
@@ -50,10 +52,10 @@ def run_workflow(
     studies = Studies(config)  # so that a mistake stops here, before a folder is made
     studies.results.mkdir(parents=True, exist_ok=True)
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(BUNDLE / "Snakefile")]
-    command += ["--workflow-profile", str(BUNDLE / "workflow" / "profiles" / "default")]
+    command += ["--workflow-profile", str(PROFILES / "default")]
     listed = json.dumps(config["studies"], ensure_ascii=False)
     command += ["--config", f"studies={listed}", f"results={studies.results}/", f"until={until}"]
-    command += ["--cores", str(n_cores), *extra]
+    command += ["--cores", str(n_cores), *_with_our_profiles(extra)]
     environment = os.environ | (environment or {})
     if extra:  # whoever speaks to Snakemake gets its own answers
         return subprocess.run(command, cwd=studies.results, env=environment).returncode
@@ -62,3 +64,11 @@ def run_workflow(
     if status == 0:
         studies.print_outcome()
     return status
+
+
+def _with_our_profiles(arguments: list[str]) -> list[str]:
+    """An installed package has the cluster's profile where nobody would find it."""
+    return [
+        str(PROFILES / "slurm") if (flag, own) == ("--profile", "workflow/profiles/slurm") else own
+        for flag, own in zip(["", *arguments], arguments, strict=False)
+    ]

@@ -34,37 +34,62 @@ def fit_recording(
     data = raw.get_data(picks)
     band_pass(data, timeline, band, order)
     usable = usable & ~gross_artifacts(data, timeline.rate)
-    return fit_ica(data, mne.pick_info(raw.info, picks), usable, rank, seed)
+    training = _thinned(data, usable, rank)
+    del data  # Picard needs the room
+    return _fit(training, mne.pick_info(raw.info, picks), int(usable.sum()), rank, seed)
 
 
 def fit_ica(
     data: Floats, info: mne.Info, usable: Mask, rank: int, seed: int
 ) -> tuple[mne.preprocessing.ICA | None, dict[str, Any]]:
     """Fit to the `usable` samples of (channels, samples). Where ICA cannot work, say why."""
+    return _fit(_thinned(data, usable, rank), info, int(usable.sum()), rank, seed)
+
+
+def _thinned(data: Floats, usable: Mask, rank: int) -> Floats:
     samples = np.flatnonzero(usable)
     enough = max(ENOUGH_SAMPLES, 3 * SAMPLES_PER_WEIGHT * rank**2)
-    training = data[:, samples[:: max(1, math.ceil(len(samples) / enough))]]
+    return data[:, samples[:: max(1, math.ceil(len(samples) / enough))]]
+
+
+class _QuickTanh:
+    """Picard's own density, in single precision, where processors have vector code for it."""
+
+    def log_lik(self, course: Floats) -> Floats:
+        size = np.abs(course)
+        return size + np.log(1 + np.exp(-2 * size.astype(np.float32)))
+
+    def score_and_der(self, courses: Floats) -> tuple[Floats, Floats]:
+        score = np.tanh(courses, dtype=np.float32)
+        return score, 1 - score**2
+
+
+def _fit(
+    training: Floats, info: mne.Info, n_usable: int, rank: int, seed: int
+) -> tuple[mne.preprocessing.ICA | None, dict[str, Any]]:
     if training.shape[1] > rank:
         rank = min(rank, _numerical_rank(training))
     if rank < FEWEST_DIMENSIONS:
         return None, _refusal(
             f"the EEG has {rank} independent channels and ICA needs {FEWEST_DIMENSIONS}"
         )
-    if len(samples) < (needed := SAMPLES_PER_WEIGHT * rank**2):
+    if n_usable < (needed := SAMPLES_PER_WEIGHT * rank**2):
         return None, _refusal(
             f"ICA of {rank} channels needs {needed / info['sfreq']:.0f} s of clean data and there "
-            f"are {len(samples) / info['sfreq']:.0f} s"
+            f"are {n_usable / info['sfreq']:.0f} s"
         )
+    density = {"fun": _QuickTanh(), "check_fun": False}
     ica = mne.preprocessing.ICA(
         rank,
         method="picard",
-        fit_params={"ortho": True, "extended": False, "tol": TOLERANCE},
+        fit_params={"ortho": True, "extended": False, "tol": TOLERANCE} | density,
         max_iter=MOST_ITERATIONS,
         rng=seed,
     )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         ica.fit(mne.io.RawArray(training, info, verbose="error"), verbose="error")
+    ica.fit_params["fun"] = "tanh"  # a FIF file can hold only its name
     return ica, {
         "fitted": True,
         "components": rank,

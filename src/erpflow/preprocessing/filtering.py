@@ -26,9 +26,13 @@ def band_pass(
     done = 0
     for start, stop in timeline.continuous_stretches():
         data[:, done:start] = 0
+        ramp = np.arange(stop - start) - (stop - start - 1) / 2
+        ramp /= np.linalg.norm(ramp) or 1
         for signal in data[:, start:stop]:
+            signal -= signal.mean()
+            signal -= (ramp @ signal) * ramp
             signal[:] = sosfiltfilt(
-                sections, _without_trend(signal), padtype=kind, padlen=min(pad, len(signal) - 1)
+                sections, signal, padtype=kind, padlen=min(pad, len(signal) - 1)
             )
         done = stop
     data[:, done:] = 0
@@ -43,9 +47,3 @@ def filtered(
     with result.info._unlock():  # MNE has no public way to state a filter that it did not run
         result.info["highpass"], result.info["lowpass"] = map(float, band)
     return result.set_annotations(raw.annotations, verbose="error")
-
-
-def _without_trend(signal: Floats) -> Floats:
-    ramp = np.arange(len(signal)) - (len(signal) - 1) / 2
-    slope = ramp @ signal / max(ramp @ ramp, 1)
-    return signal - signal.mean() - slope * ramp

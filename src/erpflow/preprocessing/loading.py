@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import accumulate
@@ -19,9 +18,8 @@ from erpflow.preprocessing.timeline import Timeline
 from erpflow.recordings.events import Span, as_span
 from erpflow.recordings.names import find_channel
 from erpflow.recordings.reader import opened, stated_units
+from erpflow.recordings.samples import Reader, sample_reader
 from erpflow.recordings.units import require_plausible
-
-Reader = Callable[[int, int], Floats]
 
 
 @dataclass(frozen=True)
@@ -65,9 +63,13 @@ def load_runs(
             _check_rate(source, raw)
             cure = "Say which with channels.unit: V, mV, uV or nV."
             require_plausible(
-                _reader(raw, picks[:n_eeg], unit), raw.n_times, source.rate, source.signal, cure
+                _reader(source, raw, picks[:n_eeg], unit),
+                raw.n_times,
+                source.rate,
+                source.signal,
+                cure,
             )
-            _read_into(joined, edges[n], _reader(raw, picks, unit), raw.n_times, resampler)
+            _read_into(joined, edges[n], _reader(source, raw, picks, unit), raw.n_times, resampler)
             _add_spans(joined.timeline, n, source, raw, resampler.reach)
             for name, pick in zip(channels, picks, strict=True):
                 position = raw.info["chs"][pick]["loc"][:3]
@@ -102,11 +104,12 @@ def _check_rate(source: Source, raw: mne.io.BaseRaw) -> None:
         )
 
 
-def _reader(raw: mne.io.BaseRaw, picks: list[int], unit: str | None) -> Reader:
+def _reader(source: Source, raw: mne.io.BaseRaw, picks: list[int], unit: str | None) -> Reader:
+    read = sample_reader(raw, Path(source.signal), picks)
     if unit is None:
-        return lambda start, stop: raw.get_data(picks, start, stop)
+        return read
     scales = UNITS[unit] / np.array(stated_units(raw))[picks, None]
-    return lambda start, stop: raw.get_data(picks, start, stop) * scales
+    return lambda start, stop: read(start, stop) * scales
 
 
 def _read_into(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from erpflow.arrays import Floats
 REACH = 10  # samples of the lower rate on each side of the anti-alias filter's centre
 KAISER_BETA = 7.0  # about 70 dB down from 1.25 times the new Nyquist frequency
 BLOCK_SAMPLES = 16_000
+TILE = 16  # new samples from one matrix product
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,33 @@ class Resampler:
                 lacking = (first - (start - margin), stop + margin - last)
                 if any(lacking):
                     block = np.pad(block, ((0, 0), lacking), mode="reflect")
-                skip = self.length(margin)
-                block = self._resample(block)[:, skip : skip + self.length(stop - start)]
+                skip, count = self.length(margin), self.length(stop - start)
+                if self.up == 1:
+                    block = self._decimate(block, count)
+                else:
+                    block = self._resample(block)[:, skip : skip + count]
             yield block
+
+    @cached_property
+    def _tile(self) -> Floats:
+        """(new samples, old samples): what `_resample` does, as a matrix."""
+        impulses = np.eye((TILE + 2 * REACH - 1) * self.down + 1)
+        return self._resample(impulses)[:, REACH : REACH + TILE].T.copy()
+
+    def _decimate(self, block: Floats, count: int) -> Floats:
+        """By matrix products in the block's own precision, which are far faster than a filter."""
+        level = block[:, 0]  # an offset would use up the digits of single precision
+        rows, tile = block.T - level, self._tile.astype(block.dtype)
+        result = np.empty((count, len(block)), block.dtype)
+        for first in range(0, count, TILE):
+            piece = rows[first * self.down : first * self.down + tile.shape[1]]
+            result[first : first + TILE] = tile[: count - first, : len(piece)] @ piece
+        return result.T + level[:, None].astype(float)
 
     def _resample(self, block: Floats) -> Floats:
         from scipy.signal import resample_poly
 
         # The filter's phases differ slightly in gain, which would turn an offset into a tone.
-        level = block.mean(axis=1, keepdims=True)
+        level = block.mean(axis=1, keepdims=True, dtype=float)
         window = ("kaiser", KAISER_BETA)
         return resample_poly(block - level, self.up, self.down, axis=1, window=window) + level

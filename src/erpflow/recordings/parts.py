@@ -23,7 +23,7 @@ def brainvision_part(header: Path, key: str) -> Path | None:
 
     Renaming a set leaves the old names in its header, and these may now be another run's files.
     """
-    named = Path(_header_value(header, key).replace("\\", "/")).name
+    named = Path(header_value(header, key).replace("\\", "/")).name
     endings = (".eeg", ".dat") if key == "DataFile" else (".vmrk",)
     candidates = [header.with_suffix(ending) for ending in endings]
     candidates += [header.parent / named] if named else []
@@ -44,7 +44,15 @@ def require_whole(signal: Path, extension: str) -> None:
         _require_whole_edf(signal, width=3 if extension == ".bdf" else 2)
 
 
-def _header_value(header: Path, key: str) -> str:
+def stored_values(signal: Path) -> int:
+    """About how many numbers the recording holds, from the size of its files."""
+    width = {".edf": 2, ".bdf": 3}.get(signal.suffix.lower(), 4)
+    if signal.suffix.lower() == ".vhdr":
+        width = _BYTES.get(header_value(signal, "BinaryFormat"), width)
+    return max(path.stat().st_size for path in recording_parts(signal)) // width
+
+
+def header_value(header: Path, key: str) -> str:
     found = re.search(rf"(?mi)^{key}\s*=(.*)$".encode(), header.read_bytes())
     return found[1].decode(errors="replace").strip() if found else ""
 
@@ -56,8 +64,8 @@ def _require_whole_brainvision(header: Path) -> None:
             f"{header}: its data file, {header.with_suffix('.eeg').name}, is missing. "
             "Put it beside the header."
         )
-    channels, points = (_header_value(header, key) for key in ("NumberOfChannels", "DataPoints"))
-    width = _BYTES.get(_header_value(header, "BinaryFormat"))
+    channels, points = (header_value(header, key) for key in ("NumberOfChannels", "DataPoints"))
+    width = _BYTES.get(header_value(header, "BinaryFormat"))
     if width and channels.isdigit() and int(channels):
         samples, rest = divmod(data.stat().st_size, width * int(channels))
         if rest or (points.isdigit() and samples < int(points)):

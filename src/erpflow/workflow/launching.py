@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import runpy
 import sys
+import threading
 from subprocess import CalledProcessError
 from typing import Any
 
@@ -55,5 +56,13 @@ def _run_forked(script: str) -> None:
         raise CalledProcessError(process.exitcode, script)
 
 
+def _end_with_snakemake() -> None:
+    """A job that outlived a killed run would write over the next run's files."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
 def _run(script: str) -> None:
+    threading.Thread(target=_end_with_snakemake, daemon=True).start()
     runpy.run_path(script, run_name="__main__")

@@ -8,17 +8,17 @@ from typing import Any
 
 from erpflow.errors import UserError, suggestion
 from erpflow.paths import SessionPaths
-from erpflow.tables.columns import TABLES
 from erpflow.workflow import steps
 from erpflow.workflow.fingerprints import code_fingerprint
+from erpflow.workflow.freshness import mark_origin, remove_stale
 from erpflow.workflow.job import take_failures
 from erpflow.workflow.locking import lock_results
+from erpflow.workflow.memory import group_memory, machine_memory, session_memory
 from erpflow.workflow.plan import Plan, plan_study
 from erpflow.workflow.stages import STAGES, tables, targets
 
 Lookup = Callable[[Any], Any]  # of a job's wildcards
 CONFIG_KEYS = ("studies", "results", "until", "repeats")
-JOB_BASE_MB = 350  # Python with MNE, SciPy and pandas
 
 
 class Studies:
@@ -111,31 +111,40 @@ class Studies:
 
         return lookup
 
-    def memory(self, copies: float) -> Lookup:
-        """Megabytes for a job that holds this many copies of a session at the study's rate."""
+    def memory(self, recordings: float = 0, epochs: float = 0) -> Lookup:
+        """Megabytes for a job that holds this many copies of a session's recording and epochs."""
 
         def lookup(wildcards: Any) -> int:
-            plan = self.plans[wildcards.study]
-            stem = wildcards.get("stem")
-            runs = (plan.sessions[stem] if stem else plan.survey.sessions[0]).runs
-            seconds = sum(run.events.rows[-1].onset + 60 for run in runs if run.events.rows)
-            samples = seconds * plan.setup.rate * (len(plan.setup.eeg) + 2)
-            return JOB_BASE_MB + round(copies * samples * 8 / 1e6)
+            plan, stem = self.plans[wildcards.study], wildcards.get("stem")
+            session = plan.sessions[stem] if stem else plan.survey.sessions[0]
+            return session_memory(plan, session, recordings, epochs)
 
         return lookup
 
-    def start(self) -> None:
+    def group_memory(self, wildcards: Any) -> int:
+        return group_memory(self.plans[wildcards.study])
+
+    def settle(self, workflow: Any) -> None:
+        """Once Snakemake is in the results folder, and before it plans the jobs."""
+        for plan in self.plans.values():
+            mark_origin(plan)
+        # --jobs is for a cluster, whose nodes have memory of their own.
+        local = not workflow.remote_exec and not workflow.resource_settings.nodes
+        if local and "mem_mb" not in workflow.global_resources:
+            workflow.register_resource("mem_mb", machine_memory())
+
+    def start(self, dag: Any) -> None:
+        busy = {job.wildcards_dict.get("study") for job in dag.needrun_jobs()}
+        current = {str(file) for job in dag.jobs if not dag.needrun(job) for file in job.output}
+        plans = [plan for folder, plan in self.plans.items() if folder in busy]
         try:
-            for plan in self.plans.values():
+            for plan in plans:
                 lock_results(plan.paths)
         except UserError as error:
             sys.exit(error.for_terminal())
         take_failures()
-        for plan in self.plans.values():
-            # A table that the study no longer makes would pass for a current one.
-            for name in TABLES.keys() - {own for names in tables(plan).values() for own in names}:
-                for file in plan.paths.table_files(name):
-                    Path(file).unlink(missing_ok=True)
+        for plan in plans:
+            remove_stale(plan, current)
 
     def print_outcome(self) -> None:
         for plan in self.plans.values():

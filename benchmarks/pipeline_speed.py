@@ -1,0 +1,72 @@
+"""One full-size recording on one core: erpflow, a plain MNE script and mne-bids-pipeline.
+
+    python benchmarks/pipeline_speed.py SCRATCH_FOLDER [PATH/TO/mne_bids_pipeline]
+
+It needs 8 GB of memory and 6 GB of disk. Install mne-bids-pipeline in an environment of its own.
+"""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from erpflow.simulation.responses import N250_CHANNELS
+
+from face_study import run_command, write_dataset
+from measuring import folder_gigabytes, measured
+
+PEER_SETTINGS = {
+    "task": "joe",
+    "subjects": ["01"],
+    "ch_types": ["eeg"],
+    "eeg_template_montage": "standard_1005",
+    "l_freq": 2.0,
+    "h_freq": 40.0,
+    "raw_resample_sfreq": 250,
+    "spatial_filter": "ica",
+    "ica_algorithm": "picard",
+    "ica_l_freq": 2.0,
+    "conditions": ["joe", "own", "other"],
+    "epochs_tmin": -0.1,
+    "epochs_tmax": 0.5,
+    "reject": {"eeg": 200e-6},
+    "n_jobs": 1,
+}
+
+
+def error(table: Path, truth: pd.Series) -> str:
+    found = pd.read_csv(table, sep="\t", index_col="trial")["N250"].dropna()
+    return f"RMSE {np.sqrt(((found - truth).dropna() ** 2).mean()):.3f} µV in {len(found)} trials"
+
+
+def main(folder: Path, peer: str | None) -> None:
+    paths = write_dataset(folder / "full", subjects=1, rate=2500)
+    truth = pd.read_csv(paths.simulated_truth("01", "joe", ".tsv"), sep="\t", index_col="trial")
+    with TemporaryDirectory(dir=folder) as name:
+        scratch = Path(name)
+        script = [sys.executable, Path(__file__).with_name("plain_script.py"), paths.simulated()]
+        plain = measured([*script, scratch / "plain.tsv", *N250_CHANNELS])
+        print(f"plain script: {plain}, {error(scratch / 'plain.tsv', truth['N250'])}")
+        costs = {}
+        for stage in ("trials", "statistics", "report"):
+            command = run_command(paths, 1, scratch / stage, cores=1)
+            costs[stage] = measured([*command, "--until", stage])
+            print(f"erpflow until {stage}: {costs[stage]}")
+        print(f"erpflow: {error(scratch / 'trials/faces/tables/trials.tsv', truth['N250'])}")
+        print(f"{plain.seconds / costs['trials'].seconds:.1f} times as fast as the script")
+        print(f"results on disk: {folder_gigabytes(scratch / 'report'):.2f} GB")
+        if peer:
+            roots = {"bids_root": paths.simulated(), "deriv_root": str(scratch / "peer")}
+            lines = (f"{key} = {value!r}\n" for key, value in (PEER_SETTINGS | roots).items())
+            (scratch / "peer.py").write_text("".join(lines))
+            cost = measured([peer, "--config", scratch / "peer.py", "--steps", "preprocessing"])
+            print(f"mne-bids-pipeline's preprocessing, with its figures: {cost}")
+            print(
+                f"{cost.seconds / costs['report'].seconds:.1f} times erpflow's time to its report"
+            )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve(), sys.argv[2] if len(sys.argv) > 2 else None)

@@ -1,0 +1,37 @@
+# For a SLURM cluster; docs/performance.md says how to use it.
+executor: slurm
+jobs: 100
+cores: 2            # of one SLURM job
+latency-wait: 60    # a shared disk can be slow to show a file
+default-resources:
+  runtime: 20       # minutes for one step; a job asks for the sum of its steps
+# Most steps take seconds, so each session is one job and the group's steps are one more.
+groups:
+  - prepare=session
+  - band_pass=session
+  - cut=session
+  - fit_ica=session
+  - choose_ocular=session
+  - clean=session
+  - amplitudes=session
+  - uncorrected_amplitudes=session
+  - average=session
+  - score=session
+  - inspect_session=session
+  - draw_session=session
+  - gather_ocular=study
+  - gather_trials=study
+  - gather_trial_channels=study
+  - gather_scores=study
+  - grand_average=study
+  - quality=study
+  - changepoints=study
+  - compare_ocular=study
+  - run_tests=study
+  - draw_erps=study
+  - draw_tests=study
+  - draw_series=study
+  - write_report=study
+  - describe=study
+group-components:
+  - study=20
