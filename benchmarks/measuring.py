@@ -33,7 +33,7 @@ def measured(command: list[Any]) -> Cost:
                 sizes = [own.memory_info().rss for own in family]
                 largest = max(largest, *sizes, *map(_peak, family))
                 together = max(together, sum(sizes))
-            time.sleep(0.03)
+            time.sleep(0.1)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return Cost(time.perf_counter() - started, largest / 1e9, together / 1e9)

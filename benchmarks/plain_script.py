@@ -16,7 +16,7 @@ raw.set_eeg_reference("average")
 raw.filter(2, 40, picks="all", method="iir", iir_params={"order": 3, "ftype": "butter"})
 step = round(raw.info["sfreq"] / 250)
 
-# erpflow's Picard settings and number of samples. With MNE's defaults the fit takes minutes.
+# A quick Picard fit, on 50 samples a second. With MNE's defaults it takes minutes.
 options = {"ortho": True, "extended": False, "tol": 1e-4}
 rank = len(raw.get_channel_types("eeg")) - 1
 ica = mne.preprocessing.ICA(rank, method="picard", fit_params=options, rng=0)

@@ -11,7 +11,7 @@ from measuring import folder_gigabytes, measured
 def main(folder: Path) -> None:
     with TemporaryDirectory(dir=folder) as name:
         scratch = Path(name)
-        small = write_dataset(folder / "small", subjects=20, blocks=4, channels=19)
+        small = write_dataset(folder / "small", subjects=20, blocks=4, channels=32)
         costs = [measured(run_command(small, n, scratch / f"n{n}", 2)) for n in (2, 20)]
         print(f"2 people: {costs[0]}; 20 people: {costs[1]}")
 

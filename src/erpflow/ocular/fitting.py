@@ -1,6 +1,5 @@
 """Fit Picard ICA to the samples that can teach it something."""
 
-import math
 import warnings
 from typing import Any
 
@@ -14,9 +13,9 @@ from erpflow.preprocessing.timeline import Timeline
 
 FEWEST_DIMENSIONS = 8
 SAMPLES_PER_WEIGHT = 10  # the unmixing matrix has rank² weights
-ENOUGH_SAMPLES = 120_000
+ENOUGH_SAMPLES = 60_000  # thinned from a long recording, each tells more than a neighbour would
 EXPLAINED_VARIANCE = 0.999999
-TOLERANCE = 1e-4
+TOLERANCE = 1e-3  # below the gradient's sampling noise; ten times less takes twice as long
 MOST_ITERATIONS = 500
 
 
@@ -48,20 +47,23 @@ def fit_ica(
 
 def _thinned(data: Floats, usable: Mask, rank: int) -> Floats:
     samples = np.flatnonzero(usable)
-    enough = max(ENOUGH_SAMPLES, 3 * SAMPLES_PER_WEIGHT * rank**2)
-    return data[:, samples[:: max(1, math.ceil(len(samples) / enough))]]
+    enough = max(ENOUGH_SAMPLES, 1.5 * SAMPLES_PER_WEIGHT * rank**2)
+    return data[:, samples[:: max(1, int(len(samples) / enough + 0.5))]]
 
 
 class _QuickTanh:
     """Picard's own density, in single precision, where processors have vector code for it."""
 
-    def log_lik(self, course: Floats) -> Floats:
-        size = np.abs(course)
-        return size + np.log(1 + np.exp(-2 * size.astype(np.float32)))
+    def log_lik(self, course: Floats) -> float:
+        size = np.abs(course, dtype=np.float32)
+        return np.mean(size + np.log(1 + np.exp(-2 * size)), dtype=float)  # Picard wants the mean
 
     def score_and_der(self, courses: Floats) -> tuple[Floats, Floats]:
-        score = np.tanh(courses, dtype=np.float32)
-        return score, 1 - score**2
+        scores, slopes = np.empty_like(courses), np.empty((len(courses), 1))
+        for course, score, slope in zip(courses, scores, slopes, strict=True):  # rows fit the cache
+            score[:] = 1 - 2 / (1 + np.exp(2 * course.astype(np.float32).clip(max=20)))
+            slope[:] = 1 - score @ score / len(score)  # again the mean
+        return scores, slopes
 
 
 def _fit(

@@ -6,13 +6,14 @@ from erpflow.arrays import Floats, Mask
 
 LONE_SPIKE = 1e-3  # volts from both neighbours: nothing in the head is that fast
 OUT_OF_RANGE = 20e-3  # volts from the channel's level in this block
+FOLD = 20  # divides a block's length, margins included
 
 
 def bridge_glitches(block: Floats) -> dict[int, Mask]:
     """Draw a line over each glitch in (channels, samples), in place; return where, by channel."""
     found = {}
     with np.errstate(invalid="ignore"):
-        suspects = np.flatnonzero(~(np.ptp(block, axis=1) < LONE_SPIKE))
+        suspects = np.flatnonzero(~(_ranges(block) < LONE_SPIKE))
     for channel in suspects:
         signal = block[channel]
         glitches = _glitches(signal)
@@ -22,6 +23,14 @@ def bridge_glitches(block: Floats) -> dict[int, Mask]:
             signal[gaps] = np.interp(gaps, sound, signal[sound]) if sound.size else 0
             found[int(channel)] = glitches
     return found
+
+
+def _ranges(block: Floats) -> Floats:
+    """Where channels alternate in memory, NumPy is fast only along long rows, so those are made."""
+    if not block.flags.f_contiguous or block.shape[1] % FOLD:
+        return np.ptp(block, axis=1)
+    rows = block.T.reshape(-1, FOLD * len(block))
+    return np.ptp(np.reshape([rows.min(axis=0), rows.max(axis=0)], (-1, len(block))), axis=0)
 
 
 def _glitches(signal: Floats) -> Mask:

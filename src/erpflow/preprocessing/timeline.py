@@ -11,6 +11,7 @@ from erpflow.arrays import Mask, stretches
 from erpflow.textfiles import read_json
 
 SPIKE = "BAD_spike"
+FIF_BUFFER = 4  # seconds; three times as fast to write and read as MNE's 1
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ imports than most steps do on their work. So the path is quoted, and on Linux a 
 jobs from one process that has the libraries loaded. Each job is still a process of its own.
 """
 
+import gc
 import multiprocessing
 import os
 import runpy
@@ -30,14 +31,20 @@ _FIGURES = ["seaborn", "matplotlib.backends.backend_pdf"]
 def adapt_script_jobs(fork: bool, draws: bool) -> None:
     from snakemake.script import PythonScript
 
+    gc.freeze()  # Snakemake's own process then ends sooner
+
     through_shell = getattr(PythonScript, "_execute_cmd", None)
     if through_shell is None:  # a Snakemake that works otherwise is left to itself
         return
     fork = fork and sys.platform == "linux"  # macOS's system libraries do not survive a fork
     if fork:
-        multiprocessing.set_forkserver_preload(_ANALYSIS + _FIGURES * draws)
+        multiprocessing.set_forkserver_preload([*_ANALYSIS, *_FIGURES * draws, "erpflow.workflow.frozen"])
         for library in ("OMP", "OPENBLAS", "MKL"):
             os.environ[f"{library}_NUM_THREADS"] = "1"
+        os.environ.setdefault("MNE_USE_NUMBA", "false")  # each job would load it, for no gain
+        # glibc then reuses a freed array's memory, and does not ask the system for it again.
+        os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))
+        os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(200 << 20))
 
     def execute(script: Any, command: str, **values: Any) -> Any:
         elsewhere = script.conda_env or script.container_img or script.env_modules
