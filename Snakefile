@@ -27,6 +27,7 @@ wildcard_constraints:
     stem="sub-[^/]+_task-[^/_]+",
     subject="[0-9]+",
     task="[a-z]+",
+    key="[0-9a-f]{8}",
 
 
 include: "workflow/rules/simulation.smk"
@@ -36,6 +37,7 @@ include: "workflow/rules/ocular.smk"
 include: "workflow/rules/measures.smk"
 include: "workflow/rules/quality.smk"
 include: "workflow/rules/changepoints.smk"
+include: "workflow/rules/decoding.smk"
 include: "workflow/rules/statistics.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/archive.smk"

@@ -12,9 +12,11 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError, create_model
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, create_model
 
 from erpflow.errors import UserError, suggestion
+
+OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 
 
 @dataclass(frozen=True)
@@ -90,4 +92,39 @@ TESTS = Family(
     },
 )
 
-FAMILIES = (AVERAGES, CHANGEPOINTS, TESTS)
+FEATURES = Family(
+    "erpflow.decoding",
+    {
+        "erp": "features.erp:erp",
+        "erd": "features.erd:erd",
+        "garg": "features.garg:garg",
+        "differential-entropy": "features.bands:differential_entropy",
+        "bispectrum": "features.bispectrum:bispectrum",
+        "band-statistics": "features.bands:band_statistics",
+        "evoked-power": "features.erp:evoked_power",
+    },
+)
+
+MODELS = Family(
+    "erpflow.decoding",
+    {
+        "lda": "models.classic:lda",
+        "forest": "models.classic:forest",
+        "svm": "models.classic:svm",
+        "knn": "models.classic:knn",
+        "pnn": "models.networks:pnn",
+        "lasso": "models.classic:lasso",
+        "echo-state": "models.networks:echo_state",
+    },
+)
+
+SCHEMES = Family(
+    "erpflow.decoding",
+    {
+        "within-subject": "schemes:within_subject",
+        "across-subjects": "schemes:across_subjects",
+        "shuffled": "schemes:shuffled",
+    },
+)
+
+FAMILIES = (AVERAGES, CHANGEPOINTS, TESTS, FEATURES, MODELS, SCHEMES)

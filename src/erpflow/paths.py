@@ -43,6 +43,10 @@ class StudyPaths:
     def figures(self, topic: str) -> str:
         return f"{self.folder}/figures/{topic}"
 
+    def analysis(self, key: str) -> str:
+        """One decoding analysis's tables."""
+        return f"{self.folder}/group/decoding-{key}"
+
     def log(self, step: str) -> str:
         return f"{self.folder}/logs/{step}.log"
 
@@ -118,6 +122,9 @@ class SessionPaths:
 
     def arrays(self, description: str) -> str:
         return self._file(description, "arrays.npz")
+
+    def features(self, key: str) -> list[str]:
+        return [self.arrays(f"features{key}"), self.record(f"features{key}")]
 
     def record(self, step: str) -> str:
         """What a step found and decided, as JSON."""

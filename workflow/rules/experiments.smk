@@ -46,3 +46,9 @@ rule ocular_experiment:
     """The thesis's semi-simulated test of ocular correction, widened."""
     input:
         ExperimentPaths("ocular").figures,
+
+
+rule decoding_experiment:
+    """Every decoding preset with a planted effect and with none."""
+    input:
+        ExperimentPaths("decoding").figures,

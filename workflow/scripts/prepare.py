@@ -1,7 +1,7 @@
 from erpflow.preprocessing.loading import Source
 from erpflow.preprocessing.preparing import prepare
-from erpflow.textfiles import write_json
 from erpflow.preprocessing.timeline import FIF_BUFFER
+from erpflow.textfiles import write_json
 from erpflow.workflow.job import job
 
 with job(snakemake) as settings:

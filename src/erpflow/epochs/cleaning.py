@@ -1,4 +1,4 @@
-"""Subtract the baseline, then reject."""
+"""Correct motion, subtract the baseline, then reject."""
 
 from itertools import compress
 from typing import Any
@@ -22,8 +22,10 @@ def clean_epochs(
     autoreject: str,
     seed: int | None,
     wavelet_channels: list[str],
+    motion: dict[str, Any] | None = None,
 ) -> tuple[mne.EpochsArray, pd.DataFrame, dict[str, Any]]:
     """The epochs that pass, the trials with the reason for each that does not, and a record."""
+    moving = _correct_motion(epochs, **motion) if motion else []
     if baseline is not None:
         # Given as sample times, so that MNE takes exactly the samples within the window.
         inside = epochs.times[within(epochs.times, baseline)]
@@ -33,6 +35,7 @@ def clean_epochs(
     eeg = [epochs.ch_names[pick] for pick in mne.pick_types(epochs.info, eeg=True)]
     rejections: Rejections = [{} for _ in range(len(epochs))]
     record: dict[str, Any] = {"limit": reject_uv, "interpolated": [], "autoreject": False}
+    record["motion_sources"] = moving
     if autoreject != "none":
         record |= _autoreject(rejections, epochs, eeg, autoreject, seed or 0)
     if record["limit"] is not None:
@@ -57,6 +60,19 @@ def clean_epochs(
         trials,
         record,
     )
+
+
+def _correct_motion(epochs: mne.BaseEpochs, channels: list[str], **options: Any) -> list[int]:
+    from erpflow.epochs.motion import correct_motion
+
+    n_eeg, axes = (
+        epochs.get_channel_types().count("eeg"),
+        list(map(epochs.ch_names.index, channels)),
+    )
+    return [
+        correct_motion(epoch[:n_eeg], epoch[axes], epochs.info["sfreq"], **options)
+        for epoch in epochs.get_data(copy=False, verbose="error")
+    ]
 
 
 def _by_trial(epochs: mne.BaseEpochs, channels: list[Any]) -> list[tuple[int, str]]:

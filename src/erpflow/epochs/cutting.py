@@ -11,6 +11,8 @@ from erpflow.epochs.selection import Trial
 from erpflow.epochs.store import make_epochs
 from erpflow.preprocessing.timeline import Timeline
 
+PLACEMENT_REASONS = ("too near the ", "overlaps ")  # those that depend on the epoch's window
+
 
 @dataclass(frozen=True)
 class RunTrials:

@@ -98,3 +98,25 @@ def ocular(figures: Gallery, tables: Tables) -> None:
 def _legend_below(figure: Figure, axes: Axes) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
     axes.legend().remove()
+
+
+def decoding(figures: Gallery, tables: Tables) -> None:
+    table = tables["summary"]
+    table = table.assign(effect=table["effect"].map({1: "planted", 0: "none"}))
+    figure, all_axes = panels(table["preset"].nunique(), 3, 2.6)
+    for axes, (preset, own) in zip(all_axes, table.groupby("preset", sort=False), strict=True):
+        scores = own.melt("effect", ["sound", "as_published"], "protocol")
+        first = axes is all_axes[0]
+        sns.stripplot(
+            scores,
+            x="effect",
+            y="value",
+            hue="protocol",
+            dodge=True,
+            jitter=False,
+            legend=first,
+            ax=axes,
+        )
+        axes.axhline(own["chance"].mean(), color="grey", linestyle="--")
+        axes.set(title=preset, ylabel=own["metric"].iloc[0])
+    figures.add(figure, "Decoding presets", "A point for each simulated study; chance is dashed.")

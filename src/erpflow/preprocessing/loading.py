@@ -41,9 +41,14 @@ class Joined:
 
 
 def load_runs(
-    sources: list[Source], channels: list[str], n_eeg: int, rate: float, unit: str | None
+    sources: list[Source],
+    channels: list[str],
+    n_eeg: int,
+    rate: float,
+    unit: str | None,
+    n_motion: int = 0,
 ) -> Joined:
-    """Join the runs. The first `n_eeg` of `channels` are EEG."""
+    """Join the runs. The first `n_eeg` of `channels` are EEG; the last `n_motion` are axes."""
     with ExitStack() as stack:
         raws = [stack.enter_context(_open(source)) for source in sources]
         resamplers = [Resampler.between(source.rate, rate) for source in sources]
@@ -69,7 +74,14 @@ def load_runs(
                 source.signal,
                 cure,
             )
-            _read_into(joined, edges[n], _reader(source, raw, picks, unit), raw.n_times, resampler)
+            _read_into(
+                joined,
+                edges[n],
+                _reader(source, raw, picks, unit),
+                raw.n_times,
+                resampler,
+                n_motion,
+            )
             _add_spans(joined.timeline, n, source, raw, resampler.reach)
             for name, pick in zip(channels, picks, strict=True):
                 position = raw.info["chs"][pick]["loc"][:3]
@@ -113,13 +125,15 @@ def _reader(source: Source, raw: mne.io.BaseRaw, picks: list[int], unit: str | N
 
 
 def _read_into(
-    joined: Joined, first: int, source: Reader, length: int, resampler: Resampler
+    joined: Joined, first: int, source: Reader, length: int, resampler: Resampler, n_motion: int
 ) -> None:
     last = first + resampler.length(length) - 1
 
     def read(start: int, stop: int) -> Floats:
         block = source(start, stop)
-        for channel, glitches in bridge_glitches(block).items():
+        voltages = len(block) - n_motion
+        np.nan_to_num(block[voltages:], copy=False)
+        for channel, glitches in bridge_glitches(block[:voltages]).items():
             samples = (start + np.flatnonzero(glitches)) * resampler.up / resampler.down
             joined.glitches[channel][np.minimum(first + np.rint(samples).astype(int), last)] = True
         return block

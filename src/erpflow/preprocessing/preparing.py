@@ -27,14 +27,16 @@ def prepare(
     reference: str | list[str],
     rate: float,
     unit: str | None,
+    motion: list[str],
 ) -> tuple[mne.io.RawArray, dict[str, Any]]:
     """The recording, and a record of what was found and done.
 
-    `channels` maps names to MNE's channel types, EEG first; `marked_bad` maps names to reasons.
+    `channels` maps names to MNE's channel types, EEG first and the `motion` axes last;
+    `marked_bad` maps names to reasons.
     """
     names, kinds = list(channels), list(channels.values())
     eeg = names[: kinds.count("eeg")]
-    joined = load_runs(sources, names, len(eeg), rate, unit)
+    joined = load_runs(sources, names, len(eeg), rate, unit, len(motion))
     bad = dead_channels(joined) | marked_bad
     if set(eeg) <= set(bad):
         raise UserError(

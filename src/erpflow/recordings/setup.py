@@ -66,9 +66,14 @@ def _wired(study: Study) -> list[str]:
     return study.trigger.photodiode.channels if study.trigger.photodiode else []
 
 
+def _motion(study: Study) -> list[str]:
+    return study.motion.channels if study.motion else []
+
+
 def _eeg_channels(study: Study, run: Run) -> list[str]:
     taken = {
-        find_channel(name, run.channels) for name in [*(study.channels.eog or []), *_wired(study)]
+        find_channel(name, run.channels)
+        for name in [*(study.channels.eog or []), *_wired(study), *_motion(study)]
     }
     return [name for name, kind in run.channels.items() if kind == "eeg" and name not in taken]
 
@@ -113,6 +118,7 @@ def _unknown_channels(study: Study, survey: Survey, setup: Setup) -> Problems:
             yield key, "two of these are names of one channel. Remove one."
     for run in survey.runs:
         yield from absent(("trigger", "photodiode", "channels"), _wired(study), list(run.channels))
+        yield from absent(("motion", "channels"), _motion(study), list(run.channels))
     yield from absent(("channels", "eog"), study.channels.eog or [], recorded)
     for name in study.preprocess.reference if isinstance(study.preprocess.reference, list) else []:
         everywhere = all(find_channel(name, run.channels) for run in survey.runs)
@@ -144,6 +150,9 @@ def _rate_problems(study: Study, survey: Survey, setup: Setup) -> Problems:
                 f"{high:g} Hz is not below the Nyquist frequency, {setup.rate / 2:g} Hz at a rate "
                 f"of {setup.rate:g} Hz. Lower the upper edge.",
             )
+    needed = max(2 * len(setup.eeg) ** 2 / setup.rate, 1)
+    if study.motion and study.epochs.window[1] - study.epochs.window[0] < needed:
+        yield ("motion",), f"ICA of single trials needs {needed:.1f} s. Widen epochs.window."
     for key, (start, stop) in measured_windows(study).items():
         if math.ceil(start * setup.rate - 1e-6) > math.floor(stop * setup.rate + 1e-6):
             yield key, f"no sample lies in this window at {setup.rate:g} Hz. Widen it."

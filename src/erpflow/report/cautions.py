@@ -20,6 +20,7 @@ def cautions(results: Results) -> Iterator[str]:
     yield from _ocular(results)
     yield from _averages(results)
     yield from _changepoints(results)
+    yield from _decoding(results)
     for row in (
         results.tables["statistics"]
         .dropna(subset="missing")
@@ -112,3 +113,16 @@ def _changepoints(results: Results) -> Iterator[str]:
                 f"The control, {entry.control}, changes for {listing(bent['subject'].unique())}"
                 f" ({len(bent)} of {len(control)}; one in 20 would by chance)."
             )
+
+
+def _decoding(results: Results) -> Iterator[str]:
+    for analysis in results.study.decoding:
+        name, table = analysis.name, results.tables["decoding_exclusions"]
+        if 0 < analysis.permutations < 20:
+            yield f"Decoding {name}: with under 20 permutations, p cannot fall below .05."
+        own = table[table["name"] == name]
+        for reason, rows in own[own["trial"].isna()].dropna(subset="subject").groupby("reason"):
+            yield f"Decoding {name}, for {listing(rows['subject'].unique())}: {reason}."
+        if len(reasons := own.loc[own["trial"].notna(), "reason"].value_counts()):
+            counts = listing((f"{reason} ({count})" for reason, count in reasons.items()), 5)
+            yield f"Decoding {name} leaves out these trials or windows: {counts}."

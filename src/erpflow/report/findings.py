@@ -24,6 +24,8 @@ def findings(results: Results) -> Iterator[str]:
         if len(rows) > len(shown):
             yield f"{test.name}: those are the {len(shown)} smallest p of {len(rows)}."
     yield from _changepoints(results)
+    if results.study.decoding:
+        yield from _decoding(results.tables["decoding"])
 
 
 def _test(row: Any) -> str:
@@ -83,3 +85,20 @@ def _changepoints(results: Results) -> Iterator[str]:
                 yield f"{lead} changes {where} when pooled, {interval}{p_clause(row.p)}."
             else:
                 yield f"{lead} has no evidence of a change when pooled, {p_clause(row.p)}."
+
+
+def _decoding(table: pd.DataFrame) -> Iterator[str]:
+    names = {"balanced_accuracy": "a balanced accuracy", "rmse": "an RMSE"}
+    for row in table[table["level"] == "group"].itertuples():
+        if pd.isna(row.metric):
+            yield f"{row.name} was not decoded ({row.note})."
+        elif row.metric in names:
+            score = f"{names[row.metric]} of {number(row.score)} (chance: {number(row.chance)})"
+            if row.protocol != "sound":
+                yield f"{row.name}: the published protocol, which leaks, would claim {score}."
+            elif pd.isna(row.p):
+                yield f"{row.name}: decoding has {score}, untested, N = {row.n}."
+            else:
+                verdict = "beats chance" if row.p < 0.05 else "does not clearly beat chance"
+                test = f"{p_clause(row.p)}, N = {row.n}"
+                yield f"{row.name}: decoding {verdict} with {score}, {test}."

@@ -35,9 +35,10 @@ def render_report(results: Results) -> str:
         study=results.study,
         rows={
             name: results.tables[name].to_dict("records")
-            for name in ("statistics", "changepoints", "ocular_effect_tests")
+            for name in ("statistics", "changepoints", "ocular_effect_tests", "decoding")
             if name in results.tables
         },
+        doubtful_norms=_doubtful_norms(results),
         findings=list(findings(results)),
         cautions=list(cautions(results)),
         participants=_participants(results),
@@ -51,6 +52,12 @@ def _embedded(path: Path) -> dict[str, Any]:
         image.convert("RGB").save(encoded := io.BytesIO(), "WEBP", quality=75, method=1)
         source = "data:image/webp;base64," + base64.b64encode(encoded.getvalue()).decode()
         return {"src": source, "width": image.width * 3 // 4, "height": image.height * 3 // 4}
+
+
+def _doubtful_norms(results: Results) -> list[dict[str, Any]]:
+    if "decoding_norms" not in results.tables:
+        return []
+    return results.tables["decoding_norms"].groupby("name").head(10).to_dict("records")
 
 
 def _participants(results: Results) -> list[dict[str, Any]]:

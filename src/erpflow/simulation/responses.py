@@ -97,7 +97,16 @@ def emotional_faces(kinds: np.ndarray, rng: np.random.Generator) -> Planted:
     return Planted(peaks, "EPN", epn, {"effect_uv": round(effect, 4)})
 
 
-DESIGNS = {"face-learning": face_learning, "emotional-faces": emotional_faces}
+def emotion_ratings(kinds: np.ndarray, rng: np.random.Generator) -> Planted:
+    """Only the early peaks. The effect is in the alpha rhythm, and is added apart."""
+    return Planted(_early_peaks(len(kinds), -5, rng), "alpha", np.zeros(len(kinds)), {})
+
+
+DESIGNS = {
+    "face-learning": face_learning,
+    "emotional-faces": emotional_faces,
+    "emotion-ratings": emotion_ratings,
+}
 
 
 def add_responses(

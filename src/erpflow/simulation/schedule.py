@@ -13,7 +13,7 @@ from erpflow.simulation.caps import CAPS, EOG
 from erpflow.study.model import Dataset, Simulation
 from erpflow.textfiles import TextTable
 
-TASKS = {"face-learning": "joe", "emotional-faces": "emotion"}
+TASKS = {"face-learning": "joe", "emotional-faces": "emotion", "emotion-ratings": "ratings"}
 EMOTIONS = ["neutral"] * 16 + ["happy", "angry"] * 8
 FACES = ["joe", "own", *(f"other{n:02d}" for n in range(1, 11))]
 LEAD_IN = 5.0  # seconds before the first face and after the last
@@ -34,6 +34,9 @@ def schedule(
 ) -> tuple[list[dict[str, str]], list[float]]:
     """The rows of a participant's events.tsv, and when each face was really shown."""
     rng = random.Random(f"schedule {seed} {subject}")
+    if simulation.design == "emotion-ratings":
+        rated = _rated_pictures(simulation, rng)
+        return rated, [float(row["onset"]) for row in rated]
     learning = simulation.design == "face-learning"
     faces = [""]
     for _ in range(simulation.blocks):
@@ -67,6 +70,43 @@ def schedule(
     return rows, shown
 
 
+def _rated_pictures(simulation: Simulation, rng: random.Random) -> list[dict[str, str]]:
+    pictures = rng.sample(range(8 * simulation.blocks), 8 * simulation.blocks)
+    leaning = rng.gauss(0, 1)  # some people rate everything higher
+    rows = []
+    for n, picture in enumerate(pictures):
+        norm = (2.5, 7.5)[picture % 2] + (picture // 2 % 3 - 1) / 2
+        sample = round((LEAD_IN + n * simulation.interval) * simulation.rate)
+        rows.append(
+            {
+                "onset": f"{sample / simulation.rate:.7f}",
+                "duration": f"{0.8 * simulation.interval:g}",
+                "trial_type": ("negative", "positive")[picture % 2],
+                "picture": f"picture{picture + 1:03d}",
+                "valence_norm": f"{norm:g}",
+                "valence": f"{min(max(rng.gauss(norm + leaning, 0.5), 1), 9):.1f}",
+                "arousal": f"{rng.uniform(1, 9):.1f}",
+            }
+        )
+    return rows
+
+
+def participants(simulation: Simulation) -> list[dict[str, str]]:
+    grouped = simulation.design == "emotion-ratings"
+    return [
+        {"participant_id": f"sub-{label}"} | ({"group": group_of(label)} if grouped else {})
+        for label in subject_labels(simulation)
+    ]
+
+
+def group_of(subject: str) -> str:
+    return "ba"[int(subject) % 2]
+
+
+def _as_table(path: Path, rows: list[dict[str, str]]) -> TextTable:
+    return TextTable(path, list(rows[0]), rows, list(range(2, len(rows) + 2)))
+
+
 def survey_simulation(
     dataset: Dataset, simulation: Simulation, seed: int, paths: StudyPaths
 ) -> Survey:
@@ -87,9 +127,10 @@ def survey_simulation(
             signal, events = (
                 Path(paths.simulated_run(subject, task, end)) for end in ("eeg.vhdr", "events.tsv")
             )
-            table = TextTable(events, list(rows[0]), rows, list(range(2, len(rows) + 2)))
+            table = _as_table(events, rows)
             run = Run(
                 subject, None, None, signal, simulation.rate, channels, [], events_from(table)
             )
             sessions.append(Session(subject, None, [run]))
-    return Survey(task, sessions, left_out)
+    people = _as_table(Path(paths.simulated("participants.tsv")), participants(simulation))
+    return Survey(task, sessions, left_out, people)

@@ -1,6 +1,7 @@
 """Simulate one participant and write them as BIDS, with the truth beside the data set."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,11 @@ from erpflow.arrays import MICROVOLTS, Floats
 from erpflow.paths import StudyPaths
 from erpflow.preprocessing.resampling import Resampler
 from erpflow.simulation import sources
+from erpflow.simulation.emotion import add_emotion
 from erpflow.simulation.head import Head
 from erpflow.simulation.headset import photodiode
 from erpflow.simulation.responses import DESIGNS, add_responses
-from erpflow.simulation.schedule import LEAD_IN, TASKS, cap, schedule, subject_labels
+from erpflow.simulation.schedule import LEAD_IN, TASKS, cap, group_of, participants, schedule
 from erpflow.study.model import Simulation
 from erpflow.textfiles import write_json, write_rows
 
@@ -33,13 +35,19 @@ def write_participant(paths: StudyPaths, simulation: Simulation, subject: str, s
     task, onsets = TASKS[simulation.design], np.array(shown)
     factor = max(1, simulation.rate // SOURCE_RATE)
     rate = simulation.rate / factor
-    length = round((onsets[-1] + LEAD_IN) * rate)
+    rated = simulation.design == "emotion-ratings"
+    length = round((onsets[-1] + LEAD_IN + rated * simulation.interval) * rate)
     head = Head(list(cap(simulation)))
 
     signal = sources.background(head, length, rate, brain)
     conditions = [row["trial_type"] for row in events]
     planted = DESIGNS[simulation.design](np.array(conditions), evoked)
     add_responses(signal, head, rate, onsets, planted, evoked)
+    if rated:
+        person = group_of(subject), simulation.effect, evoked
+        planted = replace(
+            planted, amplitudes=add_emotion(signal, head.channels, rate, events, *person)
+        )
     blink_map, glance_map = head.eye_maps(blinking)
     per_minute = simulation.blinks_per_minute * blinking.uniform(0.7, 1.3)
     blinks, blink_times = sources.blinks(length, rate, per_minute, blinking)
@@ -93,8 +101,7 @@ def write_description(paths: StudyPaths, simulation: Simulation) -> None:
         },
     )
     Path(paths.simulated("README")).write_text(f"{NOTICE}\nThe planted values are in ../truth.\n")
-    people = [{"participant_id": f"sub-{label}"} for label in subject_labels(simulation)]
-    write_rows(Path(paths.simulated("participants.tsv")), people)
+    write_rows(Path(paths.simulated("participants.tsv")), participants(simulation))
 
 
 def _amplified(

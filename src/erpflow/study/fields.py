@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from erpflow.methods import AVERAGES, CHANGEPOINTS, Family
+from erpflow.methods import AVERAGES, CHANGEPOINTS, Family, OneOrMore
 from erpflow.textfiles import MISSING
 
 LONGEST_TIME = 30.0  # seconds; anything longer is surely milliseconds
@@ -77,10 +77,6 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 def _distinct(items: list[str]) -> list[str]:
     for item in items:
         if items.count(item) > 1:
@@ -102,9 +98,7 @@ Removable = BeforeValidator(_without_blanks)
 Distinct = AfterValidator(_distinct)
 OrNone = BeforeValidator(lambda value: None if value in ("none", "None") else value)
 Label = Annotated[str, AfterValidator(_label), WithJsonSchema(_SCALAR)]
-Labels = Annotated[
-    list[Label], BeforeValidator(_listed), Field(min_length=1), Distinct, _ONE_OR_MORE
-]
+Labels = Annotated[list[Label], OneOrMore, Field(min_length=1), Distinct, _ONE_OR_MORE]
 Subject = Annotated[Label, _entity("sub")]
 Session = Annotated[Label, _entity("ses")]
 Task = Annotated[Label, _entity("task")]
@@ -117,7 +111,7 @@ Band = Annotated[
     expecting("two frequencies above zero, such as [0.1, 40]"),
     AfterValidator(_rising),
 ]
-Values = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1), _ONE_OR_MORE]
+Values = Annotated[list[str], OneOrMore, Field(min_length=1), _ONE_OR_MORE]
 Measure = Literal["mean", "peak", "peak-latency", "area-latency"]
 
 

@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from erpflow.errors import UserError, suggestion
 from erpflow.paths import PRESETS
+from erpflow.study.emotionmap import fit_map
 from erpflow.study.model import Study
 from erpflow.study.yamltext import Document, Key, read_yaml
 
@@ -65,6 +66,7 @@ def _with_ancestors(path: Path, descendants: tuple[Path, ...]) -> Document:
     dataset = document.content.get("dataset")
     if isinstance(dataset, dict) and isinstance(dataset.get("root"), str):
         dataset["root"] = str((path.parent / Path(dataset["root"]).expanduser()).resolve())
+    _fit_emotion_maps(document)
     name = document.content.get("extends")
     if not isinstance(name, str):
         return document
@@ -74,6 +76,16 @@ def _with_ancestors(path: Path, descendants: tuple[Path, ...]) -> Document:
         raise UserError(document.problem(("extends",), message))
     parent = _with_ancestors(parent_path, (*descendants, path.resolve()))
     return Document(path, _merge(parent.content, document.content), parent.places | document.places)
+
+
+def _fit_emotion_maps(document: Document) -> None:
+    """In place of their tables' paths, so that the resolved study stands alone."""
+    analyses = document.content.get("decoding")
+    for analysis in analyses if isinstance(analyses, list) else []:
+        target = analysis.get("target") if isinstance(analysis, dict) else None
+        if isinstance(target, dict) and isinstance(target.get("map"), str):
+            ratings = own if isinstance(own := target.get("rating") or [], list) else [own]
+            target["map"] = fit_map(document.path.parent / target["map"], list(map(str, ratings)))
 
 
 def _merge(inherited: Any, own: Any) -> Any:

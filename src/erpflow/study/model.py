@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from erpflow.arrays import unit_name
+from erpflow.study.decoding import Decoding
 from erpflow.study.fields import (
     Acquisition,
     AverageMethod,
@@ -38,18 +39,21 @@ from erpflow.study.fields import (
 from erpflow.study.tests import Test
 
 N170_CHECK_WINDOW = (0.156, 0.180)
-_HEADSET_STUDY = {"subjects": 10, "blocks": 16, "interval": 1.3, "rate": 128, "channels": 14}
+_HEADSET_STUDIES: dict[str, dict[str, float]] = {
+    "emotional-faces": {"subjects": 10, "blocks": 16, "interval": 1.3, "rate": 128, "channels": 14},
+    "emotion-ratings": {"subjects": 6, "blocks": 5, "interval": 8, "rate": 128, "channels": 14},
+}
 
 
 class Simulation(Settings):
-    design: Literal["face-learning", "emotional-faces"] = "face-learning"
-    """`face-learning`, or `emotional-faces`, whose defaults are 10 subjects, 16 blocks, an
-    interval of 1.3 s, 128 Hz and 14 channels."""
+    design: Literal["face-learning", "emotional-faces", "emotion-ratings"] = "face-learning"
+    """`face-learning`; `emotional-faces`, with 10 subjects, 16 blocks and an interval of 1.3 s; or
+    `emotion-ratings`, with 6, 5 and 8 s. The last two default to 128 Hz and 14 channels."""
     subjects: int = Field(default=16, ge=1, le=9999)
     """How many participants."""
     blocks: int = Field(default=36, ge=1, le=1000)
-    """Blocks for each participant, of 24 faces, or of 32 emotional ones."""
-    interval: float = Field(default=2.75, ge=0.8, le=10)
+    """Blocks for each participant, of 24 faces, 32 emotional ones, or 8 rated pictures."""
+    interval: float = Field(default=2.75, ge=0.8, le=60)
     """Mean time from one face to the next, in seconds."""
     rate: int = Field(default=250, ge=100, le=5000)
     """Sampling rate in Hz."""
@@ -59,12 +63,15 @@ class Simulation(Settings):
     """The group's typical blink rate."""
     saccades_per_minute: NonNegativeFloat = Field(default=6, le=60)
     """The group's typical rate of sideways glances."""
+    effect: NonNegativeFloat = Field(default=1, le=10)
+    """For `emotion-ratings`: scales the planted effects; 0 leaves none."""
 
     @model_validator(mode="before")
     @classmethod
     def _defaults_of_the_design(cls, value: Any) -> Any:
-        is_headset = isinstance(value, dict) and value.get("design") == "emotional-faces"
-        return _HEADSET_STUDY | value if is_headset else value
+        if isinstance(value, dict):
+            return _HEADSET_STUDIES.get(str(value.get("design")), {}) | value
+        return value
 
     @field_validator("channels")
     @classmethod
@@ -182,6 +189,15 @@ class Ocular(Settings):
     """Participant -> components to remove as well. With sessions, write `03_ses-pre`."""
     keep: Overrides = {}
     """Participant -> components to keep, whatever the method says."""
+
+
+class Motion(Settings):
+    channels: Labels
+    """The accelerometer's axes."""
+    threshold: PositiveFloat = 2
+    """Correct a source whose correlation with an axis is this many SDs above the sources' mean."""
+    high_pass: float = Field(default=3, gt=0, le=20)
+    """Such a source loses what is below this many Hz."""
 
 
 class Response(Settings):
@@ -303,6 +319,8 @@ class Study(Settings):
     """Reference, rate and filter."""
     ocular: Ocular = as_typed({})
     """Removal of blinks and eye movements by ICA."""
+    motion: Motion | None = None
+    """Correction of [movement artifacts](cleaning.md#motion), guided by an accelerometer."""
     epochs: Epochs
     """Trials, conditions and rejection."""
     contrasts: Annotated[dict[Label, Contrast], Removable] = {}
@@ -315,6 +333,8 @@ class Study(Settings):
     """Single-trial series to search for a change."""
     statistics: list[Test] = []
     """Group tests."""
+    decoding: list[Decoding] = []
+    """Analyses that [decode](decoding.md) a condition, a rating or a group."""
     seed: NonNegativeInt = Field(default=0, lt=2**32)
     """Seeds everything random."""
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from erpflow.methods import AVERAGES, CHANGEPOINTS, Family
+from erpflow.methods import AVERAGES, CHANGEPOINTS, FEATURES, MODELS, SCHEMES, Family
 from erpflow.study.fields import Except, Method
 from erpflow.study.loading import model_within
 from erpflow.study.model import Study
@@ -30,6 +30,9 @@ def generated_files() -> dict[str, str]:
         *_sections(Study, ""),
         _family("Averaging methods", AVERAGES),
         _family("Changepoint methods", CHANGEPOINTS),
+        _family("Decoding features", FEATURES),
+        _family("Decoding models", MODELS),
+        _family("Validation schemes", SCHEMES),
     ]
     schema = json.dumps(Study.model_json_schema(), indent=2, ensure_ascii=False)
     return {"docs/settings.md": "\n".join(pages), "config/study.schema.json": schema + "\n"}

@@ -20,10 +20,20 @@ _LIBRARIES = {
     "mne_bids": ["mne-bids", "pymatreader"],
     "seaborn": ["seaborn", "matplotlib"],
     "sklearn": ["scikit-learn"],
+    "picard": ["python-picard"],
     "pywt": ["PyWavelets"],
 } | {
     name: [name]
-    for name in ("numpy", "scipy", "pandas", "statsmodels", "matplotlib", "ruptures", "autoreject")
+    for name in (
+        "numpy",
+        "scipy",
+        "pandas",
+        "statsmodels",
+        "matplotlib",
+        "ruptures",
+        "autoreject",
+        "reservoirpy",
+    )
 }
 
 

@@ -38,7 +38,9 @@ def adapt_script_jobs(fork: bool, draws: bool) -> None:
         return
     fork = fork and sys.platform == "linux"  # macOS's system libraries do not survive a fork
     if fork:
-        multiprocessing.set_forkserver_preload([*_ANALYSIS, *_FIGURES * draws, "erpflow.workflow.frozen"])
+        multiprocessing.set_forkserver_preload(
+            [*_ANALYSIS, *_FIGURES * draws, "erpflow.workflow.frozen"]
+        )
         for library in ("OMP", "OPENBLAS", "MKL"):
             os.environ[f"{library}_NUM_THREADS"] = "1"
         os.environ.setdefault("MNE_USE_NUMBA", "false")  # each job would load it, for no gain

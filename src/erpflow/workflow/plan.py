@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from erpflow.epochs.census import Census, take_census
 from erpflow.epochs.rules import session_rules
@@ -13,8 +14,10 @@ from erpflow.recordings.setup import Setup, common_setup, setup_problems
 from erpflow.recordings.survey import Session, Survey, survey_dataset
 from erpflow.simulation.schedule import survey_simulation
 from erpflow.study.consistency import Problems, inconsistencies, unknown
+from erpflow.study.decoding import Decoding
 from erpflow.study.loading import StudyFile, load_study
 from erpflow.study.model import N170_CHECK_WINDOW, Study
+from erpflow.workflow.decoding import decoding_problems, feature_settings, short_key
 from erpflow.workflow.designs import design_problems
 
 MOST_EPOCH_BYTES = 16e9
@@ -48,7 +51,19 @@ class Plan:
 
     @property
     def figure_topics(self) -> list[str]:
-        return ["erps", "tests", "series"]
+        return ["erps", "tests", "series", *["decoding"] * bool(self.study.decoding)]
+
+    @cached_property
+    def analyses(self) -> dict[str, Decoding]:
+        return {short_key(own.name): own for own in self.study.decoding}
+
+    @cached_property
+    def feature_settings(self) -> dict[str, dict[str, Any]]:
+        found = (feature_settings(own, self.study, self.setup) for own in self.study.decoding)
+        return {short_key(own): own for own in found}
+
+    def features_key(self, analysis: str) -> str:
+        return short_key(feature_settings(self.analyses[analysis], self.study, self.setup))
 
     @property
     def notes(self) -> list[str]:
@@ -92,6 +107,7 @@ def plan_loaded(loaded: StudyFile) -> Plan:
     census = take_census(survey, rules)
     found = [*setup_problems(study, survey, setup), *census.problems, *_overrides(study, survey)]
     found += [*design_problems(study, survey), *_too_large(study, setup, census)]
+    found += decoding_problems(study, survey, setup)
     if problems := problems + [explain(*problem) for problem in found]:
         raise UserError(*problems)
     return Plan(study, survey, setup, census, rules)

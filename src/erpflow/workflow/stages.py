@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from erpflow.tables.decoding import DECODING_TABLES
+
 if TYPE_CHECKING:
     from erpflow.workflow.plan import Plan
 
@@ -19,6 +21,7 @@ def tables(plan: "Plan") -> dict[str, list[str]]:
             *("statistics", "changepoints", "changepoint_fits", "changepoint_group"),
             "learning_curves",
             *["ocular_effect", "ocular_effect_tests"] * compares,
+            *[*DECODING_TABLES] * bool(plan.study.decoding),
         ],
     }
 

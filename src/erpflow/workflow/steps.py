@@ -1,5 +1,6 @@
 """What each step is given: only the settings that it reads, so that no other change repeats it."""
 
+import copy
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from erpflow.recordings.survey import Session
 from erpflow.study.fields import Settings
 from erpflow.study.loading import resolved_text
 from erpflow.study.model import Changepoints
+from erpflow.workflow.decoding import model_settings, motion_settings
 from erpflow.workflow.designs import design_of
 from erpflow.workflow.fingerprints import files_fingerprint
 from erpflow.workflow.plan import Plan
@@ -79,6 +81,8 @@ def prepare(plan: Plan, session: Session) -> Params:
     if isinstance(reference, list):
         reference = [find_channel(name, channels) or name for name in reference]
         channels |= {name: "misc" for name in reference if name not in channels}
+    motion = study.motion.channels if study.motion else []
+    channels |= dict.fromkeys(motion, "misc")
     marked = {name: "marked in channels.tsv" for run in session.runs for name in run.marked_bad}
     marked |= dict.fromkeys(study.channels.bad.get(session.subject, []), "named in channels.bad")
     files: list[Path | None] = []
@@ -103,6 +107,7 @@ def prepare(plan: Plan, session: Session) -> Params:
         "reference": reference,
         "rate": plan.setup.rate,
         "unit": study.channels.unit,
+        "motion": motion,
     }
     return {"sources": sources, "settings": settings} | _state(plan, files)
 
@@ -150,6 +155,7 @@ def clean(plan: Plan, session: Session) -> Params:
     seed = None if epochs.autoreject == "none" else plan.study.seed
     return _only(epochs, "baseline", "reject_uv", "reject_scope", "autoreject") | {
         "seed": seed,
+        "motion": motion_settings(plan.study),
         "wavelet_channels": checked if epochs.wavelet_check else [],
     }
 
@@ -238,6 +244,29 @@ def run_tests(plan: Plan) -> Params:
 
 
 draw_tests = run_tests
+
+
+def extract_features(plan: Plan, session: Session, key: str) -> Params:
+    settings = copy.deepcopy(plan.feature_settings[key])
+    column = settings["how"]["target"].get("participant")
+    settings["how"]["of_person"] = column and plan.survey.participant_value(session.subject, column)
+    return settings | {"study_limit": plan.study.epochs.reject_uv}
+
+
+def decode(plan: Plan, key: str) -> Params:
+    analysis = plan.analyses[key]
+    return (
+        _everyone(plan)
+        | _only(analysis, "norms")
+        | {"analysis": model_settings(analysis, plan.study.seed)}
+    )
+
+
+def gather_decoding(plan: Plan) -> Params:
+    return _origin(plan) | {"names": [analysis.name for analysis in plan.study.decoding]}
+
+
+draw_decoding = gather_decoding
 
 
 def draw_erps(plan: Plan) -> Params:

@@ -64,12 +64,16 @@ class Studies:
     def params(self, step: str) -> Lookup:
         """The settings of the step, which has a function in `steps` and a script of its name."""
         function = getattr(steps, step)
-        per_session = "session" in inspect.signature(function).parameters
+        wanted = inspect.signature(function).parameters
 
         def lookup(wildcards: Any) -> dict[str, Any]:
             plan = self.plans[wildcards.study]
-            settings = (
-                function(plan, plan.sessions[wildcards.stem]) if per_session else function(plan)
+            given = {
+                "session": plan.sessions.get(wildcards.get("stem")),
+                "key": wildcards.get("key"),
+            }
+            settings = function(
+                plan, **{name: own for name, own in given.items() if name in wanted}
             )
             return {"settings": settings, "code": code_fingerprint(step)}
 
@@ -95,6 +99,15 @@ class Studies:
         done = ["prepare", "cut", *["ica", "ocular"] * _CASES["ica"](plan), "clean", "inspect"]
         sessions = [plan.sessions[stem]] if stem else plan.survey.sessions
         return [plan.paths_of(session).record(step) for session in sessions for step in done]
+
+    def features(self, wildcards: Any) -> list[str]:
+        plan = self.plans[wildcards.study]
+        key, sessions = plan.features_key(wildcards.key), map(plan.paths_of, plan.survey.sessions)
+        return [file for own in sessions for file in own.features(key)]
+
+    def analyses(self, wildcards: Any) -> list[str]:
+        plan = self.plans[wildcards.study]
+        return list(map(plan.paths.analysis, plan.analyses))
 
     def when(self, case: str, pattern: str) -> Lookup:
         """An input that only some studies have."""

@@ -19,6 +19,7 @@ groups:
   - score=session
   - inspect_session=session
   - draw_session=session
+  - extract_features=session
   - gather_ocular=study
   - gather_trials=study
   - gather_trial_channels=study
@@ -32,6 +33,8 @@ groups:
   - draw_tests=study
   - draw_series=study
   - write_report=study
+  - gather_decoding=study
+  - draw_decoding=study
   - describe=study
 group-components:
   - study=20

@@ -1,0 +1,1 @@
+"""Decoding: features, models and validation schemes that combine freely."""

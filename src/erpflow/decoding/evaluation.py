@@ -1,0 +1,121 @@
+"""Held-out predictions, permutations and curves. `spread` maps a function, perhaps over cores."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from erpflow.arrays import Floats, Ints
+from erpflow.decoding import ranking
+from erpflow.decoding.data import Data
+from erpflow.decoding.fitting import Recipe, candidates, losses, predict
+from erpflow.decoding.schemes import EVERYONE, Fold
+from erpflow.decoding.scores import HeldOut, main_metric, score_table
+
+Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+Subsets = dict[int, Ints]  # size -> columns
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    recipe: Recipe
+    data: Data
+    spread: Spread = map
+
+    def _sides(self, fold: Fold) -> tuple[Data, Data]:
+        return self.data.rows(fold.train), self.data.rows(fold.test)
+
+    def _each(self, function: Callable[..., Any], items: Iterable[Any]) -> list[Any]:
+        return list(self.spread(partial(function, replace(self, spread=map)), items))
+
+    def held_out(self) -> HeldOut:
+        folds = self.recipe.folds(self.data)
+        outputs = self._each(lambda own, fold: predict(own.recipe, *own._sides(fold)), folds)
+        return HeldOut(folds, np.vstack(outputs))
+
+    def permuted_scores(self, count: int) -> list[pd.Series]:
+        """Each from folds, tuning and fits of its own."""
+
+        def scores(own: Evaluation, number: int) -> pd.Series:
+            data = own.data.permuted(np.random.default_rng([own.recipe.seed, number]))
+            return score_table(data, Evaluation(own.recipe, data).held_out())["score"]
+
+        return self._each(scores, range(count))
+
+    def mean_f(self) -> Floats:
+        folds = self.recipe.folds(self.data)
+        return np.mean([ranking.f_values(self.data.rows(fold.train)) for fold in folds], axis=0)
+
+    def curve(self, choose: Callable[[Data], Subsets]) -> tuple[list[dict[str, Any]], Floats]:
+        """The score with the columns that each training side chose, and how often each was."""
+
+        def of_fold(own: Evaluation, fold: Fold) -> tuple[dict[int, Floats], Floats]:
+            train, test = own._sides(fold)
+            subsets = choose(train)
+            outputs = {
+                size: predict(own.recipe, train.columns(kept), test.columns(kept))
+                for size, kept in subsets.items()
+            }
+            chosen = np.bincount(np.concatenate([*subsets.values()]), None, train.features.shape[1])
+            return outputs, chosen / len(subsets)
+
+        folds = self.recipe.folds(self.data)
+        outputs, chosen = zip(*self._each(of_fold, folds), strict=True)
+        return self._points(folds, list(outputs)), np.mean(chosen, axis=0)
+
+    def learning_curve(self) -> list[dict[str, Any]]:
+        """The score on held-out people, by the number of others who train the model."""
+        folds = self.recipe.folds(self.data)
+        most = min(len(np.unique(self.data.person[fold.train])) for fold in folds)
+
+        def of_fold(own: Evaluation, fold: Fold) -> dict[int, Floats]:
+            train, test = own._sides(fold)
+            rng = np.random.default_rng([own.recipe.seed, fold.repeat, fold.test[0]])
+            people = rng.permutation(np.unique(train.person))
+            return {
+                n: predict(own.recipe, train.rows(np.isin(train.person, people[:n])), test)
+                for n in ranking.steps_up_to(most)
+            }
+
+        return self._points(folds, self._each(of_fold, folds))
+
+    def _points(self, folds: list[Fold], outputs: list[dict[int, Floats]]) -> list[dict[str, Any]]:
+        metric, points = main_metric(self.data), []
+        for size in sorted(outputs[0]):
+            table = score_table(
+                self.data, HeldOut(folds, np.vstack([own[size] for own in outputs]))
+            )
+            points.append({"size": size, "metric": metric, **table.loc[EVERYONE, metric]})
+        return points
+
+    def as_published(self, elimination_step: int | None) -> HeldOut:
+        """Eliminates on all samples, and keeps the setting with the best test score. It leaks."""
+
+        def of_scope(own: Evaluation, folds: list[Fold]) -> Floats:
+            recipe, rows = own.recipe, np.concatenate([fold.test for fold in folds])
+            subsets = [np.arange(own.data.features.shape[1])]
+            if elimination_step:
+                everything = own.data.rows(np.unique(rows))
+                subsets = list(ranking.elimination(recipe, everything, elimination_step).values())
+
+            def tried(train: Data, test: Data) -> Floats:
+                if recipe.fusion == "concatenate":
+                    return candidates(recipe, train, test)
+                return predict(recipe, train, test)[None]
+
+            outputs = np.hstack(
+                [
+                    np.vstack([tried(train.columns(kept), test.columns(kept)) for kept in subsets])
+                    for train, test in map(own._sides, folds)
+                ]
+            )
+            judged = bool(own.data.classes), recipe.built(own.data).by_deviance
+            return outputs[losses(outputs, own.data.target[rows], *judged).argmin()]
+
+        folds = self.recipe.folds(self.data)
+        scopes = [list(own) for _, own in groupby(folds, lambda fold: fold.scope)]
+        return HeldOut(folds, np.vstack(self._each(of_scope, scopes)))

@@ -1,0 +1,1 @@
+"""Features. Each takes `Signals` and yields `Block`s."""

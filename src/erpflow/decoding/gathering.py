@@ -1,0 +1,95 @@
+"""Join the sessions' features, and leave out what the scheme cannot use."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from erpflow.decoding.data import Data, Layout
+from erpflow.decoding.extraction import Rows, SessionFeatures
+from erpflow.errors import counted
+
+FEWEST_TRIALS = 5  # of a class, for a model of one session
+FEWEST_PEOPLE = 3  # in all, and in each group
+
+
+@dataclass
+class Cohort:
+    samples: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each of the data's
+    data: Data | None = None
+    note: str | None = None  # why there are no data
+    exclusions: Rows = field(default_factory=list)
+
+    def leave_out(self, chosen: pd.Series, reason: str, per_trial: bool = False) -> None:
+        keys = ["subject", "session", *["trial"] * per_trial]
+        gone = self.samples.loc[chosen, keys].drop_duplicates()
+        self.exclusions += gone.assign(reason=reason).to_dict("records")
+        self.samples = self.samples[~chosen]
+
+    def per_session(self, column: str, *by: str) -> pd.Series:
+        """For each sample, how many values `column` takes in its session."""
+        return self.samples.groupby(["place", *by])[column].transform("nunique")
+
+
+def gather(
+    sessions: list[tuple[dict[str, Any], SessionFeatures]],
+    positions: dict[str, list[float]],
+    within: bool,
+) -> Cohort:
+    cohort, rows = Cohort(), []
+    for place, (who, own) in enumerate(sessions):
+        cohort.exclusions += [who | row for row in own.exclusions]
+        rows += [who | row | {"place": place} for row in own.samples]
+        if not own.samples:
+            cohort.exclusions.append(who | {"reason": "no usable sample"})
+    if not rows:
+        cohort.note = "nobody has a usable sample: see decoding_exclusions.tsv"
+        return cohort
+    cohort.samples = pd.DataFrame(rows)
+    classify = isinstance(rows[0]["target"], str)
+    cohort.note = _select(cohort, classify, within)
+    if cohort.note:
+        return cohort
+
+    filled = [own for _, own in sessions if own.samples]
+    features = np.vstack([own.values for own in filled])[cohort.samples.index]
+    samples = cohort.samples = cohort.samples.reset_index(drop=True)
+    classes = sorted(set(samples["target"])) if classify else []
+    target = samples["target"].map(classes.index) if classify else samples["target"].astype(float)
+    person, session, run, trial = (
+        samples.groupby(keys, sort=False).ngroup().to_numpy()
+        for keys in ("subject", "place", ["place", "run"], ["place", "trial"])
+    )
+    layout, spans = Layout(pd.DataFrame(filled[0].columns), positions), np.vstack(samples["span"])
+    data = Data(features, target.to_numpy(), classes, person, session, run, trial, spans, layout)
+    varies = np.fmax.reduce(features) > np.fmin.reduce(features)
+    for measure, count in layout.columns["measure"][~varies].value_counts().items():
+        cohort.exclusions.append({"reason": f"{counted(count, 'feature')} of {measure}: constant"})
+    if varies.any():
+        cohort.data = data.columns(np.flatnonzero(varies))
+    else:
+        cohort.note = "every feature is constant"
+    return cohort
+
+
+def _select(cohort: Cohort, classify: bool, within: bool) -> str | None:
+    """Leave out what cannot be scored, and say if too little remains."""
+    if cohort.samples["target"].nunique() == 1:
+        return f"one class only: every sample is {cohort.samples['target'].iloc[0]}"
+    of_persons = (cohort.samples.groupby("subject")["target"].nunique() == 1).all()
+    if within:
+        few = cohort.per_session("trial", *["target"] * classify) < FEWEST_TRIALS
+        reason = f"fewer than {FEWEST_TRIALS} trials or averages" + " of its class" * classify
+        cohort.leave_out(few, reason, per_trial=True)
+    if within or not of_persons:
+        kind = "class" if classify else "value of the target"
+        cohort.leave_out(cohort.per_session("target") < 2, f"one {kind} only")
+    elif classify:
+        few = cohort.samples.groupby("target")["subject"].transform("nunique") < FEWEST_PEOPLE
+        cohort.leave_out(few, f"fewer than {FEWEST_PEOPLE} people in the group")
+    if cohort.samples["target"].nunique() < 2:
+        return "too few trials or people of two classes: see decoding_exclusions.tsv"
+    if not within and cohort.samples["subject"].nunique() < FEWEST_PEOPLE:
+        return f"too few participants: across-subjects needs {FEWEST_PEOPLE}"
+    return None

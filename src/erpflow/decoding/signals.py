@@ -1,0 +1,44 @@
+"""What a feature is given, and what it gives back."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from erpflow.arrays import Floats, Mask
+from erpflow.decoding.options import Band
+
+
+@dataclass(frozen=True)
+class Signals:
+    wave: Floats  # (samples, channels, times), µV
+    band: Callable[[Band, int], Floats]  # the same within a band, by a filter of this order
+    channels: list[str]
+    times: Floats  # from the onset, or from the start of a window
+    rate: float
+    notes: list[str] = field(default_factory=list)  # what a feature had to leave out
+
+    def between(self, start: float, stop: float) -> Mask:
+        """From `start` up to but without `stop`, so that neighbours share no sample."""
+        return (self.times >= start - 1e-6) & (self.times < stop - 1e-6)
+
+
+@dataclass(frozen=True)
+class Block:
+    """One measure at each channel, or at each left-right pair."""
+
+    measure: str
+    values: Floats  # (samples, channels) or (samples, channels, latencies)
+    band: Band | None = None
+    latencies: Sequence[float] = ()  # the middle of each interval
+    pairs: Sequence[tuple[str, str]] = ()
+
+    def columns(self, channels: list[str]) -> list[dict[str, Any]]:
+        sites: Sequence[tuple[str, str | None]] = self.pairs or [(name, None) for name in channels]
+        band = self.band and "{:g}-{:g} Hz".format(*self.band)
+        return [
+            {"measure": self.measure, "channel": own, "partner": other, "band": band, "latency": at}
+            for (own, other), at in product(sites, np.round(self.latencies, 6).tolist() or [None])
+        ]

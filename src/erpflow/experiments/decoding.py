@@ -1,0 +1,117 @@
+"""Every decoding preset on simulated studies with a planted effect and with none."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+from pydantic import TypeAdapter
+
+from erpflow.decoding.extraction import Extraction, SessionFeatures
+from erpflow.decoding.gathering import gather
+from erpflow.decoding.ranking import by_electrode
+from erpflow.decoding.running import Analysis, decode
+from erpflow.epochs.cutting import RunTrials, place_trials
+from erpflow.epochs.selection import select_trials
+from erpflow.measures.features import Cleaning, extract
+from erpflow.paths import StudyPaths
+from erpflow.preprocessing.loading import Source
+from erpflow.preprocessing.preparing import prepare
+from erpflow.preprocessing.timeline import Timeline
+from erpflow.recordings.survey import Session
+from erpflow.simulation.schedule import subject_labels
+from erpflow.simulation.writing import write_description, write_participant
+from erpflow.study.loading import study_file_from
+from erpflow.study.model import Simulation
+from erpflow.tables.kinds import count, number, text
+from erpflow.workflow import steps
+from erpflow.workflow.plan import Plan, plan_loaded
+
+# Smaller than the presets, so that a study takes a minute. Each has its simulation's size.
+PRESETS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "erd-forest": ({"subjects": 4, "blocks": 3, "interval": 3}, {
+        "model": {"trees": 30}, "elimination_step": 50, "curves": ["elimination"]}),
+    "ratings-forest": ({"subjects": 6, "blocks": 3, "interval": 7}, {
+        "target": {"rating": "valence"}, "model": {"trees": 30}, "curves": []}),
+    "bispectrum-knn": ({"subjects": 4, "blocks": 3, "interval": 23}, {
+        "features": [{"name": "bispectrum", "fft": 130, "summaries": ["H3"]}]}),
+    "echo-state": ({"subjects": 4, "blocks": 3, "interval": 4}, {"model": {"units": 50}}),
+    "evoked-lasso": ({"subjects": 20, "blocks": 2, "interval": 3}, {
+        "target": {"participant": "group"}, "tuning_folds": 3}),
+}  # fmt: skip
+TABLES = {
+    "summary": {
+        "preset": text("The decoding preset"),
+        "effect": count("1 with the planted effect, 0 with fingerprints alone"),
+        "seed": count("Of the simulated study"),
+        "metric": text("balanced_accuracy or rmse"),
+        "chance": number("What guessing gives"),
+        "sound": number("The group's score"),
+        "as_published": number("The same under the paper's protocol"),
+        "band": text("The band with the highest mean F"),
+        "electrodes": text("The two electrodes with the highest mean F"),
+    }
+}
+
+
+def run(repeats: int = 10) -> dict[str, pd.DataFrame]:
+    cells = [(name, effect, n) for name in PRESETS for effect in (1, 0) for n in range(repeats)]
+    return {"summary": pd.DataFrame([measure(*cell) for cell in cells])}
+
+
+def measure(preset: str, effect: int, seed: int) -> dict[str, Any]:
+    size, changes = PRESETS[preset]
+    own = {"name": preset, "preset": preset, "permutations": 0, "as_published": True} | changes
+    with TemporaryDirectory() as folder:
+        simulation = Simulation(
+            design="emotion-ratings", effect=effect, blinks_per_minute=0, **size
+        )
+        plan = _simulated_study(Path(folder), simulation, own, seed)
+        features = [_features(plan, session) for session in plan.survey.sessions]
+    settings = steps.decode(plan, next(iter(plan.analyses)))
+    analysis = TypeAdapter(Analysis).validate_python(settings["analysis"])
+    within = analysis.recipe.validation["name"] == "within-subject"
+    sessions = list(zip(settings["sessions"], features, strict=True))
+    tables = decode(gather(sessions, {}, within), analysis)
+    scores = tables["decoding"].query(
+        "level == 'group' and metric in ('balanced_accuracy', 'rmse')"
+    )
+    importance = tables["decoding_importance"]
+    return {
+        "preset": preset,
+        "effect": effect,
+        "seed": seed,
+        **scores.iloc[0][["metric", "chance"]],
+        **dict(zip(("sound", "as_published"), scores["score"], strict=True)),
+        "band": importance.groupby("band")["f"].mean().idxmax(),
+        "electrodes": " ".join(sorted(by_electrode(importance, importance["f"]).index[:2])),
+    }
+
+
+def _simulated_study(
+    folder: Path, simulation: Simulation, analysis: dict[str, Any], seed: int
+) -> Plan:
+    paths = StudyPaths(str(folder))
+    Path(paths.simulated_truth("01", "ratings", ".tsv")).parent.mkdir(parents=True)
+    for subject in subject_labels(simulation):
+        write_participant(paths, simulation, subject, seed)
+    write_description(paths, simulation)
+    conditions = {name: {"trial_type": name} for name in ("positive", "negative")}
+    study: dict[str, Any] = {
+        "name": "study",
+        "dataset": {"root": paths.simulated()},
+        "ocular": {"method": "none"},
+    }
+    study |= {"epochs": {"conditions": conditions}, "decoding": [analysis | {"reject_uv": "none"}]}
+    return plan_loaded(study_file_from(study))
+
+
+def _features(plan: Plan, session: Session) -> SessionFeatures:
+    first = steps.prepare(plan, session)
+    raw, record = prepare([Source(**own) for own in first["sources"]], **first["settings"])
+    timeline = Timeline(**record["timeline"])
+    runs = [RunTrials(None, select_trials(session.runs[0].events, plan.rules[session.name]))]
+    trials = place_trials(runs, timeline, window=plan.study.epochs.window, delay=0)
+    settings = steps.extract_features(plan, session, next(iter(plan.feature_settings)))
+    how = TypeAdapter(Extraction).validate_python(settings["how"])
+    return extract(raw, timeline, None, trials, Cleaning(**settings["cleaning"]), how)

@@ -1,0 +1,129 @@
+"""Decoding through the real workflow, and every preset on simulated studies."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from erpflow.experiments.decoding import PRESETS, measure
+
+from helpers import CHANNELS, erpflow, planted_signal, run_study, table, write_run, write_study
+
+
+def balanced(results, level="group"):
+    rows = table(results, "decoding").query("metric == 'balanced_accuracy' and level == @level")
+    return rows.set_index(["name", "protocol"]).sort_index()
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_preset_finds_the_planted_effect_and_nothing_else(preset):
+    planted, none = (measure(preset, effect, seed=0) for effect in (1, 0))
+    assert planted["band"] in ("8-12 Hz", "8-13 Hz", "9-14 Hz")
+    assert planted["electrodes"] == "F4 FC6"
+    if preset == "ratings-forest":
+        assert planted["sound"] < 0.7 * planted["chance"]
+        assert none["sound"] > 0.97 * none["chance"]
+    else:
+        assert planted["sound"] > 0.75
+        assert none["sound"] < (0.72 if preset == "evoked-lasso" else 0.6)  # 2 SDs of a coin
+    if preset == "ratings-forest":
+        assert none["as_published"] < 0.9 * none["sound"]
+    elif preset in ("erd-forest", "bispectrum-knn"):
+        assert none["as_published"] > none["sound"] + 0.15
+
+
+def test_muse_faces_against_houses(real_data, tmp_path):
+    analyses = [
+        {"name": name, "target": "condition", "features": ["erp"], "model": "lda"}
+        | {"validation": name, "permutations": 20}
+        for name in ("within-subject", "across-subjects")
+    ]
+    parent = str(real_data.parent / "studies/muse-n170.yaml")
+    study = {"extends": parent, "average": {"methods": ["mean"]}, "decoding": analyses}
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
+    results = run_study(tmp_path / "study.yaml")
+    assert (balanced(results)["score"] > 0.54).all()
+    assert (balanced(results)["p"] < 0.05).all()
+    assert len(list(results.glob("sub-01/eeg/*features*.npz"))) == 1
+
+    predictions = table(results, "decoding_predictions").query("name == 'across-subjects'")
+    kept = table(results, "trials").query("kept")
+    assert len(predictions.merge(kept, on=["subject", "trial"]).query("truth == condition")) == len(
+        kept
+    )
+    right = (predictions["truth"] == predictions["predicted"]).groupby(
+        [predictions["subject"], predictions["truth"]]
+    )
+    assert right.mean().mean() == pytest.approx(balanced(results)["score"].iloc[0])
+    assert "decoding beats chance" in (results / "report.html").read_text()
+    assert "20 permutations" in (results / "methods.md").read_text()
+
+
+def test_shuffled_folds_flatter_the_eye_state_recording(real_data, tmp_path):
+    export = real_data / "exports/epoc-eye-state.csv"
+    flags = ["--subject", "01", "--task", "eyes", "--rate", 128, "--channels", "P=P7"]
+    erpflow("import", export, "--root", tmp_path / "bids", *flags)
+    analysis = {"name": "eyes", "window": "duration", "samples": {"windows": 0.25}}
+    analysis |= {"features": [{"name": "erp", "width": 0.25}], "model": {"name": "knn", "k": 1}}
+    analysis |= {"reject_uv": "none", "permutations": 20, "as_published": True}
+    study = write_study(
+        tmp_path,
+        epochs={"conditions": {"open": {"trial_type": 0}, "closed": {"trial_type": 1}}},
+        components={"P3": None},
+        decoding=[analysis],
+    )
+    scores = balanced(run_study(study, "--until", "statistics")).loc["eyes"]
+    assert scores.loc["as published", "score"] > scores.loc["sound", "score"] + 0.2
+    assert "do not report" in scores.loc["as published", "note"]
+
+
+def test_ratings_groups_and_motion_in_an_awkward_study(tmp_path):
+    for n in range(1, 7):
+        data, events = planted_signal(seed=n, seconds=84)
+        data[CHANNELS.index("Pz")] *= 1 + n % 2
+        sway = np.sin(2 * np.pi * 0.9 * np.arange(data.shape[1]) / 250) ** 3
+        data += np.outer(np.linspace(-40, 40, len(data)), sway)
+        events["<b>v"] = events["trial_type"].map({"a": "8", "b": "2"}).mask(events.index == 3)
+        channels, types = [*CHANNELS, "AccX"], {"AccX": "MISC"}
+        data = np.vstack([data, 1e6 * sway])
+        write_run(
+            tmp_path / "bids", f"0{n}", data=data, events=events, channels=channels, types=types
+        )
+    people = pd.DataFrame({"participant_id": [f"sub-0{n}" for n in range(1, 7)], "g": [*"xyxyxy"]})
+    people.to_csv(tmp_path / "bids/participants.tsv", sep="\t", index=False)
+    forest = {"name": "forest", "trees": 10}
+    analyses = [
+        {"name": "<i>rated", "target": {"rating": "<b>v"}, "model": forest, "permutations": 3}
+        | {"curves": ["ranking", "learning"], "norms": {"stimulus": "trial_type"}},
+        {"name": "averaged", "samples": {"average": 3}, "permutations": 0},
+        {"name": "few", "samples": {"average": 10}},
+        {"name": "groups", "preset": "evoked-lasso", "target": {"participant": "g"}}
+        | {"tuning_folds": 2, "permutations": 0},
+    ]
+    study = write_study(
+        tmp_path,
+        preprocess={"band": [0.3, 40]},
+        motion={"channels": ["AccX"]},
+        epochs={"window": [-0.3, 1.5]},
+        decoding=analyses,
+    )
+    results = run_study(study)
+    group = table(results, "decoding").query("level == 'group'").set_index(["name", "metric"])
+    assert group.loc[("<i>rated", "r2"), "score"] > 0.3
+    assert group.loc[("<i>rated", "rmse"), "p"] == 0.25
+    assert group.loc[("averaged", "balanced_accuracy"), "score"] > 0.9
+    assert "too few trials" in table(results, "decoding").query("name == 'few'")["note"].item()
+    unrated = table(results, "decoding_exclusions").query("reason == 'no <b>v'")
+    assert unrated["trial"].tolist() == [4] * 6
+    assert len(table(results, "decoding_predictions").query("name == 'groups'")) == 6 * 3
+    assert table(results, "quality")["baseline_noise"].max() < 2  # the sway alone has 6 µV
+    assert "<i>rated" not in (results / "report.html").read_text()
+
+    before = (results / "tables/decoding.tsv").read_bytes()
+    options = ["--cores", 1, "--until", "statistics", "--", "--forcerun", "decode"]
+    erpflow("run", study, *options, cwd=tmp_path)
+    assert (results / "tables/decoding.tsv").read_bytes() == before
+    study.write_text(study.read_text().replace("trees: 10", "trees: 11"))
+    planned = erpflow("run", study, "--", "--dry-run", cwd=tmp_path)
+    assert planned.count("rule decode:") == 1
+    assert "extract_features" not in planned

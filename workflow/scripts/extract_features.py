@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import mne
+from pydantic import TypeAdapter
+
+from erpflow.decoding.extraction import Extraction
+from erpflow.measures.features import Cleaning, extract, write_features
+from erpflow.ocular.store import read_ica
+from erpflow.preprocessing.timeline import read_timeline
+from erpflow.tables.files import read_table
+from erpflow.textfiles import read_json
+from erpflow.workflow.job import job
+
+with job(snakemake) as settings:
+    cleaning = settings["cleaning"]
+    if cleaning["reject_uv"] == "study":  # the limit that autoreject learned, if it did
+        learned = read_json(Path(snakemake.input.clean))["limit"]
+        cleaning["reject_uv"] = learned or settings["study_limit"]
+    features = extract(
+        mne.io.read_raw_fif(snakemake.input.recording),
+        read_timeline(snakemake.input.record),
+        read_ica(snakemake.input.ica) if snakemake.input.ica else None,
+        read_table(snakemake.input.trials, "placed"),
+        Cleaning(**cleaning),
+        TypeAdapter(Extraction).validate_python(settings["how"]),
+    )
+    write_features(*snakemake.output, features)
