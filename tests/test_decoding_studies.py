@@ -1,9 +1,14 @@
 """Decoding through the real workflow, and every preset on simulated studies."""
 
+from functools import partial
+
+import mne
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import LeaveOneGroupOut, cross_val_score
 
 from erpflow.experiments.decoding import PRESETS, measure
 
@@ -19,7 +24,8 @@ def balanced(results, level="group"):
 def test_a_preset_finds_the_planted_effect_and_nothing_else(preset):
     planted, none = (measure(preset, effect, seed=0) for effect in (1, 0))
     assert planted["band"] in ("8-12 Hz", "8-13 Hz", "9-14 Hz")
-    assert planted["electrodes"] == "F4 FC6"
+    # The average reference spreads a little of the effect to every other electrode.
+    assert len(set(planted["electrodes"].split()) & {"AF4", "F4", "F8", "FC6"}) >= 3
     if preset == "ratings-forest":
         assert planted["sound"] < 0.7 * planted["chance"]
         assert none["sound"] > 0.97 * none["chance"]
@@ -32,6 +38,25 @@ def test_a_preset_finds_the_planted_effect_and_nothing_else(preset):
         assert none["as_published"] > none["sound"] + 0.15
 
 
+def by_scikit_learn(results):
+    """Each person's balanced accuracy, from the saved epochs."""
+    files = sorted(results.glob("sub-*/eeg/*clean_epo.fif"))
+    epochs = [mne.read_epochs(file, verbose="error") for file in files]
+    bins = (epochs[0].times + 1e-6) // 0.04
+    x = [np.hstack([own.get_data()[..., bins == n].mean(2) for n in range(20)]) for own in epochs]
+    y, model = (
+        [own.events[:, 2] for own in epochs],
+        LinearDiscriminantAnalysis("lsqr", "auto", [0.5] * 2),
+    )
+    score = partial(cross_val_score, model, scoring="balanced_accuracy")
+    people = np.repeat(range(len(y)), list(map(len, y)))
+    across = score(np.vstack(x), np.hstack(y), groups=people, cv=LeaveOneGroupOut())
+    return {
+        "within-subject": [score(*own).mean() for own in zip(x, y, strict=True)],
+        "across-subjects": across,
+    }
+
+
 def test_muse_faces_against_houses(real_data, tmp_path):
     analyses = [
         {"name": name, "target": "condition", "features": ["erp"], "model": "lda"}
@@ -42,8 +67,11 @@ def test_muse_faces_against_houses(real_data, tmp_path):
     study = {"extends": parent, "average": {"methods": ["mean"]}, "decoding": analyses}
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
     results = run_study(tmp_path / "study.yaml")
-    assert (balanced(results)["score"] > 0.54).all()
-    assert (balanced(results)["p"] < 0.05).all()
+    people = balanced(results, "subject")
+    within = people.loc["within-subject"].set_index("subject")
+    assert (within.loc[["01", "02", "03"], "p"] < 0.05).all()
+    for name, expected in by_scikit_learn(results).items():
+        assert people.loc[name, "score"].tolist() == pytest.approx(expected, abs=0.04)
     assert len(list(results.glob("sub-01/eeg/*features*.npz"))) == 1
 
     predictions = table(results, "decoding_predictions").query("name == 'across-subjects'")
@@ -55,7 +83,7 @@ def test_muse_faces_against_houses(real_data, tmp_path):
         [predictions["subject"], predictions["truth"]]
     )
     assert right.mean().mean() == pytest.approx(balanced(results)["score"].iloc[0])
-    assert "decoding beats chance" in (results / "report.html").read_text()
+    assert "a balanced accuracy of 0.53 (chance: 0.50)" in (results / "report.html").read_text()
     assert "20 permutations" in (results / "methods.md").read_text()
 
 
@@ -78,25 +106,29 @@ def test_shuffled_folds_flatter_the_eye_state_recording(real_data, tmp_path):
 
 
 def test_ratings_groups_and_motion_in_an_awkward_study(tmp_path):
+    eeg = CHANNELS[4:]
     for n in range(1, 7):
-        data, events = planted_signal(seed=n, seconds=84)
-        data[CHANNELS.index("Pz")] *= 1 + n % 2
-        sway = np.sin(2 * np.pi * 0.9 * np.arange(data.shape[1]) / 250) ** 3
+        data, events = planted_signal(eeg, seed=n, seconds=84)
+        data[eeg.index("Pz")] *= 1 + n % 2
+        sway = np.exp(
+            -0.5 * ((np.arange(data.shape[1]) / 250 % 2 - 1) / 0.15) ** 2
+        )  # a nod a trial
         data += np.outer(np.linspace(-40, 40, len(data)), sway)
         events["<b>v"] = events["trial_type"].map({"a": "8", "b": "2"}).mask(events.index == 3)
-        channels, types = [*CHANNELS, "AccX"], {"AccX": "MISC"}
+        channels, types = [*eeg, "AccX"], {"AccX": "MISC"}
         data = np.vstack([data, 1e6 * sway])
         write_run(
             tmp_path / "bids", f"0{n}", data=data, events=events, channels=channels, types=types
         )
     people = pd.DataFrame({"participant_id": [f"sub-0{n}" for n in range(1, 7)], "g": [*"xyxyxy"]})
     people.to_csv(tmp_path / "bids/participants.tsv", sep="\t", index=False)
-    forest = {"name": "forest", "trees": 10}
+    forest, coarse = {"name": "forest", "trees": 10}, {"features": [{"name": "erp", "width": 0.5}]}
     analyses = [
         {"name": "<i>rated", "target": {"rating": "<b>v"}, "model": forest, "permutations": 3}
-        | {"curves": ["ranking", "learning"], "norms": {"stimulus": "trial_type"}},
-        {"name": "averaged", "samples": {"average": 3}, "permutations": 0},
-        {"name": "few", "samples": {"average": 10}},
+        | {"curves": ["ranking", "learning"], "norms": {"stimulus": "trial_type"}}
+        | coarse,
+        {"name": "averaged", "samples": {"average": 3}, "permutations": 0} | coarse,
+        {"name": "few", "samples": {"average": 10}} | coarse,
         {"name": "groups", "preset": "evoked-lasso", "target": {"participant": "g"}}
         | {"tuning_folds": 2, "permutations": 0},
     ]
@@ -104,7 +136,8 @@ def test_ratings_groups_and_motion_in_an_awkward_study(tmp_path):
         tmp_path,
         preprocess={"band": [0.3, 40]},
         motion={"channels": ["AccX"]},
-        epochs={"window": [-0.3, 1.5]},
+        epochs={"window": [-0.4, 1.55]},
+        components={"nod": {"window": [0.95, 1.05], "channels": ["O2"]}},
         decoding=analyses,
     )
     results = run_study(study)
@@ -116,7 +149,8 @@ def test_ratings_groups_and_motion_in_an_awkward_study(tmp_path):
     unrated = table(results, "decoding_exclusions").query("reason == 'no <b>v'")
     assert unrated["trial"].tolist() == [4] * 6
     assert len(table(results, "decoding_predictions").query("name == 'groups'")) == 6 * 3
-    assert table(results, "quality")["baseline_noise"].max() < 2  # the sway alone has 6 µV
+    nod = table(results, "trials")["nod"]  # 40 µV before correction
+    assert nod.abs().median() < 10
     assert "<i>rated" not in (results / "report.html").read_text()
 
     before = (results / "tables/decoding.tsv").read_bytes()

@@ -16,6 +16,8 @@ from erpflow.decoding.extraction import feature_table
 from erpflow.decoding.signals import Signals
 from erpflow.epochs.motion import correct_motion
 
+from real import attention_recording
+
 RATE = 200
 TIME = np.arange(400) / RATE
 ONE_BAND = {"bands": [[8, 12]]}
@@ -94,19 +96,21 @@ def test_the_change_across_a_spike():
     assert first(features("garg", [wave]))["delta change"] == pytest.approx(2 * 50 / 51)
 
 
-@given(st.integers(0, 10_000))
-def test_garg_on_noise_equals_plain_loops(seed):
+@given(st.integers(0, 10_000), st.sampled_from([128, 400]))
+def test_garg_on_noise_equals_plain_loops(seed, size):
     rng = np.random.default_rng(seed)
-    wave = np.convolve(rng.standard_t(2, 400), np.ones(rng.integers(1, 20)), "same").clip(-190, 190)
-    found = first(features("garg", [wave], **ONE_BAND))
+    wave = np.convolve(rng.standard_t(2, size), np.ones(rng.integers(1, 20)), "same").clip(
+        -190, 190
+    )
+    found = first(features("garg", [wave], TIME[:size], **ONE_BAND))
 
     def lengths(mask):
         return np.array([len(list(run)) for inside, run in groupby(mask) if inside]) / RATE
 
     spikes = lengths(wave > wave.mean() + 3 * wave.std())
     entropy = stats.entropy(np.histogram(wave, np.arange(-200, 201, 2))[0], base=2)
-    points = np.column_stack([wave[n : 397 + n] for n in range(3)])
-    distances = cdist(points, points) + np.diag(np.full(397, np.inf))
+    points = np.column_stack([wave[n : size - 3 + n] for n in range(3)])
+    distances = cdist(points, points) + np.diag(np.full(size - 3, np.inf))
     apart = np.abs(wave[3:] - wave[3:][distances.argmin(axis=1)])
     expected = {"entropy": entropy, "band entropy": entropy, "spikes": len(spikes)}
     expected["sharp spikes"] = (spikes < 0.07).sum()
@@ -174,3 +178,16 @@ def test_motion_correction_takes_out_a_planted_sway_and_spares_still_trials():
     assert (moved - pure).std() < 0.25 * artifact.std()
     assert correct_motion(still, axes, 128, threshold=2, **options) == 0
     assert (still == pure).all()
+
+
+@pytest.mark.parametrize(("size", "low", "high"), [(10, 1, 2), (40, 0, 0.4), (150, 0, 0.2)])
+def test_on_real_eeg_motion_correction_helps_with_large_nods_only(real_data, size, low, high):
+    eeg = attention_recording(real_data, (0.5, 40)).get_data("eeg", units="uV")[:28:2]
+    rng, nod = np.random.default_rng(0), np.exp(-0.5 * ((np.arange(640) / 128 - 1) / 0.15) ** 2)
+    left = []
+    for start in range(0, 20_000, 1000):
+        pure, artifact = eeg[:, start : start + 640], np.outer(rng.normal(0, size, 14), nod)
+        correct_motion(moved := pure + artifact, nod[None], 128, threshold=2, high_pass=3, seed=0)
+        left.append((moved - pure).std(axis=1).mean() / artifact.std(axis=1).mean())
+    print(f"the error is {np.median(left):.2f} of the artifact")
+    assert low < np.median(left) < high

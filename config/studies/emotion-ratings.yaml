@@ -1,4 +1,4 @@
-# A SIMULATED study for decoding: alpha at F4 and FC6 grows with a picture's valence.
+# A SIMULATED study for decoding: right frontal alpha grows with a picture's valence.
 # `make run` leaves it out. Run it with: erpflow run config/studies/emotion-ratings.yaml
 name: emotion-ratings
 dataset:

@@ -29,16 +29,25 @@ from erpflow.workflow.plan import Plan, plan_loaded
 
 # Smaller than the presets, so that a study takes a minute. Each has its simulation's size.
 PRESETS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "erd-forest": ({"subjects": 4, "blocks": 3, "interval": 3}, {
-        "model": {"trees": 30}, "elimination_step": 50, "curves": ["elimination"]}),
-    "ratings-forest": ({"subjects": 6, "blocks": 3, "interval": 7}, {
-        "target": {"rating": "valence"}, "model": {"trees": 30}, "curves": []}),
-    "bispectrum-knn": ({"subjects": 4, "blocks": 3, "interval": 23}, {
-        "features": [{"name": "bispectrum", "fft": 130, "summaries": ["H3"]}]}),
-    "echo-state": ({"subjects": 4, "blocks": 3, "interval": 4}, {"model": {"units": 50}}),
-    "evoked-lasso": ({"subjects": 20, "blocks": 2, "interval": 3}, {
-        "target": {"participant": "group"}, "tuning_folds": 3}),
-}  # fmt: skip
+    "erd-forest": (
+        {"subjects": 3, "blocks": 6, "interval": 2},
+        {"model": {"trees": 30}, "elimination_step": 160}
+        | {"published_validation": {"name": "shuffled", "folds": 5}},
+    ),
+    "ratings-forest": (
+        {"subjects": 6, "blocks": 3, "interval": 7},
+        {"target": {"rating": "valence"}, "model": {"trees": 30}, "curves": []},
+    ),
+    "bispectrum-knn": (
+        {"subjects": 3, "blocks": 4, "interval": 15},
+        {"features": [{"name": "bispectrum", "fft": 130, "summaries": ["H3"]}]},
+    ),
+    "echo-state": ({"subjects": 3, "blocks": 4, "interval": 2.5}, {"model": {"units": 50}}),
+    "evoked-lasso": (
+        {"subjects": 20, "blocks": 2, "interval": 3},
+        {"target": {"participant": "group"}, "tuning_folds": 3},
+    ),
+}
 TABLES = {
     "summary": {
         "preset": text("The decoding preset"),
@@ -49,7 +58,7 @@ TABLES = {
         "sound": number("The group's score"),
         "as_published": number("The same under the paper's protocol"),
         "band": text("The band with the highest mean F"),
-        "electrodes": text("The two electrodes with the highest mean F"),
+        "electrodes": text("The four electrodes with the highest mean F"),
     }
 }
 
@@ -84,7 +93,7 @@ def measure(preset: str, effect: int, seed: int) -> dict[str, Any]:
         **scores.iloc[0][["metric", "chance"]],
         **dict(zip(("sound", "as_published"), scores["score"], strict=True)),
         "band": importance.groupby("band")["f"].mean().idxmax(),
-        "electrodes": " ".join(sorted(by_electrode(importance, importance["f"]).index[:2])),
+        "electrodes": " ".join(sorted(by_electrode(importance, importance["f"]).index[:4])),
     }
 
 

@@ -6,7 +6,7 @@ import mne
 import numpy as np
 import pandas as pd
 import seaborn as sns
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.ticker import NullFormatter
 
 from erpflow.decoding.ranking import by_electrode
 from erpflow.figures.gallery import COLOURS, GREY, Gallery, panels
@@ -85,7 +85,8 @@ def _curves(figures: Gallery, name: str, curves: pd.DataFrame) -> None:
         axes.locator_params(axis="x", integer=True)
         if points["size"].max() > 30 and curve != "elimination":
             axes.set_xscale("log")
-            axes.xaxis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter(NullFormatter())
     all_axes[0].set_ylabel(METRICS[curves["metric"].iloc[0]])
     figures.add(
         figure,
@@ -107,13 +108,13 @@ def _importance(figures: Gallery, name: str, table: pd.DataFrame, info: mne.Info
         values = by_electrode(table, table[kind].to_numpy()).reindex(info.ch_names).to_numpy()
         if can_map(info, values):
             image = draw_map(scalp, values, info, 1)
-            image.set(cmap="viridis", clim=(np.nanmin(values), np.nanmax(values)))
+            image.set(cmap="YlOrRd", clim=(np.nanmin(values), np.nanmax(values)))
             figure.colorbar(image, label=label, shrink=0.7)
         else:
             scalp.barh(info.ch_names, values)
             scalp.set_xlabel(label)
         means = table.groupby(keys, sort=False)[kind].mean().unstack(sort=False)
-        sns.heatmap(means, cmap="viridis", cbar_kws={"label": label}, ax=grid)
+        sns.heatmap(means, cmap="YlOrRd", cbar_kws={"label": label}, ax=grid)
         grid.set(xlabel="Latency (ms)" if timed else "", ylabel="Band")
         grid.tick_params(axis="y", rotation=0)
     figures.add(

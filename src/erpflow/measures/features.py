@@ -22,6 +22,7 @@ from erpflow.ocular.store import unmixing
 from erpflow.preprocessing.filtering import band_pass
 from erpflow.preprocessing.resampling import Resampler
 from erpflow.preprocessing.timeline import Timeline
+from erpflow.recordings.setup import seconds_for_motion
 from erpflow.textfiles import read_json, write_json
 
 
@@ -66,10 +67,14 @@ def extract(
     whole, exclusions = whole_trials(trials, timeline, how)
     if motion := dict(cleaning.motion or {}):
         axes = [raw.ch_names.index(name) for name in motion.pop("channels")]
-        for trial in whole:
+        needed = seconds_for_motion(n_eeg, timeline.rate) * timeline.rate
+        for trial in whole.copy():
             piece = data[:, max(trial.starts[0], 0) : max(trial.starts[0] + trial.length, 0)]
-            if piece.shape[1] >= timeline.rate:
+            if piece.shape[1] >= needed:
                 correct_motion(piece[:n_eeg], piece[axes], timeline.rate, **motion)
+            else:
+                whole.remove(trial)
+                exclusions.append({"trial": trial.trial, "reason": "too short to correct motion"})
     sampler = Sampler(data[:n_eeg], timeline, cleaning.reject_uv, exclusions)
     return session_features(sampler, channels, whole, how)
 

@@ -53,6 +53,11 @@ def common_rate(preprocess: Preprocess, lowest: float) -> float:
     return preprocess.resample
 
 
+def seconds_for_motion(channels: int, rate: float) -> float:
+    """The shortest trial whose own ICA has three samples for each weight."""
+    return max(3 * channels**2 / rate, 1)
+
+
 def eog_channels(study: Study, runs: list[Run]) -> list[str]:
     """The eye channels that all of these runs have."""
     names = study.channels.eog
@@ -150,9 +155,11 @@ def _rate_problems(study: Study, survey: Survey, setup: Setup) -> Problems:
                 f"{high:g} Hz is not below the Nyquist frequency, {setup.rate / 2:g} Hz at a rate "
                 f"of {setup.rate:g} Hz. Lower the upper edge.",
             )
-    needed = max(2 * len(setup.eeg) ** 2 / setup.rate, 1)
+    needed = seconds_for_motion(len(setup.eeg), setup.rate)
     if study.motion and study.epochs.window[1] - study.epochs.window[0] < needed:
         yield ("motion",), f"ICA of single trials needs {needed:.1f} s. Widen epochs.window."
+    if study.motion and len(setup.eeg) - 1 <= study.motion.threshold**2:
+        yield ("motion", "threshold"), "among so few channels no source can pass it. Lower it."
     for key, (start, stop) in measured_windows(study).items():
         if math.ceil(start * setup.rate - 1e-6) > math.floor(stop * setup.rate + 1e-6):
             yield key, f"no sample lies in this window at {setup.rate:g} Hz. Widen it."

@@ -5,8 +5,9 @@ import numpy as np
 from erpflow.arrays import Floats
 from erpflow.simulation.sources import add_wave
 
-CHANNELS = ["F4", "FC6"]
+CHANNELS = ["AF4", "F4", "F8", "FC6"]
 ALPHA_HZ = 10
+LATENCY = 0.3  # seconds
 ALPHA_UV, GROUP_UV = 30, 12  # at the highest valence; in group b
 FINGERPRINT_UV = 4
 FINGERPRINT_HZ = (6, 10, 20, 36)
@@ -24,7 +25,7 @@ def add_emotion(
     """In place. Returns the planted alpha's amplitude in each trial."""
     shape = (len(channels), len(FINGERPRINT_HZ), 1)
     person = rng.lognormal(0, 0.4, shape)
-    sizes = effect * ALPHA_UV * np.array([float(row["valence"]) - 1 for row in events]) / 8
+    sizes = effect * ALPHA_UV * (np.array([float(row["valence"]) for row in events]) / 9) ** 2
     for row, size in zip(events, sizes, strict=True):
         start = round(float(row["onset"]) * rate)
         time = np.arange(round(float(row["duration"]) * rate)) / rate
@@ -38,7 +39,7 @@ def add_emotion(
             effect * GROUP_UV * (group == "b") * (time < 1) * np.sin(2 * np.pi * ALPHA_HZ * time)
         )
         for name in (own for own in CHANNELS if own in channels):
-            induced = size * np.sin(2 * np.pi * (ALPHA_HZ * time + rng.random()))
+            induced = size * (time > LATENCY) * np.sin(2 * np.pi * (ALPHA_HZ * time + rng.random()))
             waves[channels.index(name)] += induced + locked
         for course, wave in zip(signal, waves, strict=True):
             add_wave(course, start, wave * ramp)

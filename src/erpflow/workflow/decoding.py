@@ -6,7 +6,7 @@ from typing import Any
 
 from erpflow.errors import UserError, suggestion
 from erpflow.recordings.names import find_channel
-from erpflow.recordings.setup import Setup
+from erpflow.recordings.setup import Setup, seconds_for_motion
 from erpflow.recordings.survey import Survey
 from erpflow.study.consistency import Problems, unknown
 from erpflow.study.decoding import Decoding
@@ -123,6 +123,9 @@ def _signal_problems(key: Key, analysis: Decoding, study: Study, setup: Setup) -
     window, length = settings["how"]["window"], analysis.samples.windows
     if window != "duration" and (window[1] <= 0 or (length or 0) > window[1] - window[0] + 1e-6):
         yield (*key, "window"), f"{list(window)} is too short for its samples. Widen it."
+    needed = seconds_for_motion(len(setup.eeg), rate)
+    if study.motion and window != "duration" and window[1] - window[0] < needed:
+        yield (*key, "window"), f"motion correction needs {needed:.1f} s of a trial. Widen it."
     for feature in analysis.features:
         if feature.name == "erd" and (length or window[0] > -feature.options["interval"]):
             yield (*key, "features"), "erd needs whole trials, with its interval before the onset."

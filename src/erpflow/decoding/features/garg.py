@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from erpflow.arrays import Floats
+from erpflow.arrays import Floats, Ints
 from erpflow.decoding.features import transients
 from erpflow.decoding.features.bands import gaussian_entropy
 from erpflow.decoding.options import Bands, Order
@@ -17,6 +17,7 @@ from erpflow.errors import listing
 BANDS = [(0.5, 4.0), (4.0, 8.0), (8.0, 12.0), (12.0, 30.0), (30.0, 45.0)]
 BIN_UV, LIMIT_UV = 2, 200
 SLOW_HZ = 8
+TREE_FROM = 300  # points; for fewer, all distances are quicker
 ROWS = "Fp|AF[Fp]?|F?F[CT]?|F[CT][CT]|[CT]|[CT]?[CT]P|[CT]PP|P|P?PO|POO|OI?|I|M"
 DIMENSION, FALSE_BEYOND = 3, 10  # Kennel et al. (1992) take a ratio of 10 as false
 
@@ -95,11 +96,19 @@ def shannon_entropy(waves: Floats) -> Floats:
 
 def false_neighbours(waves: Floats) -> Floats:
     """For (channels, times): the share of nearest neighbours that one more dimension parts."""
-    from scipy.spatial import KDTree
-
     shares = []
     for points in np.lib.stride_tricks.sliding_window_view(waves, DIMENSION + 1, axis=1):
-        distances, nearest = KDTree(points[:, :-1]).query(points[:, :-1], k=[2])
-        apart = np.abs(points[:, -1] - points[nearest[:, 0], -1])
-        shares.append(np.count_nonzero(apart > FALSE_BEYOND * distances[:, 0]) / len(points))
+        steps = points - points[_nearest(points[:, :-1])]
+        false = np.abs(steps[:, -1]) > FALSE_BEYOND * np.linalg.norm(steps[:, :-1], axis=1)
+        shares.append(np.count_nonzero(false) / len(points))
     return np.array(shares)
+
+
+def _nearest(points: Floats) -> Ints:
+    from scipy.spatial import KDTree, distance
+
+    if len(points) > TREE_FROM:
+        return KDTree(points).query(points, k=2)[1][:, 1]
+    squares = distance.cdist(points, points, "sqeuclidean")
+    np.fill_diagonal(squares, np.inf)
+    return squares.argmin(axis=1)
