@@ -105,26 +105,42 @@ def test_shuffled_folds_flatter_the_eye_state_recording(real_data, tmp_path):
     assert "do not report" in scores.loc["as published", "note"]
 
 
-def test_ratings_groups_and_motion_in_an_awkward_study(tmp_path):
-    eeg = CHANNELS[4:]
+def test_motion_correction_reaches_the_epochs_and_the_features(tmp_path):
+    data, events = planted_signal(seconds=124)
+    nod = np.exp(-0.5 * ((np.arange(data.shape[1]) / 250 % 6 - 3) / 0.15) ** 2)
+    data = np.vstack([data + np.outer(np.linspace(-40, 40, len(data)), nod), 1e6 * nod])
+    channels, types = [*CHANNELS, "AccX"], {"AccX": "MISC"}
+    write_run(tmp_path / "bids", data=data, events=events[::3], channels=channels, types=types)
+    study = write_study(
+        tmp_path,
+        motion={"channels": ["AccX"]},
+        epochs={"window": [-0.4, 5]},
+        components={"nod": {"window": [0.95, 1.05], "channels": ["O2"]}},
+        decoding=[{"name": "d", "features": [{"name": "erp", "width": 0.4}], "permutations": 0}],
+    )
+    results = run_study(study, "--until", "statistics")
+    assert table(results, "trials")["nod"].abs().median() < 4  # 40 µV before
+    with np.load(next(results.rglob("*features*.npz"))) as features:
+        assert np.median(features["values"].reshape(-1, len(CHANNELS), 12)[:, -1, 2]) < 4
+
+
+def test_ratings_and_groups_in_an_awkward_study(tmp_path):
     for n in range(1, 7):
-        data, events = planted_signal(eeg, seed=n, seconds=84)
-        data[eeg.index("Pz")] *= 1 + n % 2
-        sway = np.exp(
-            -0.5 * ((np.arange(data.shape[1]) / 250 % 2 - 1) / 0.15) ** 2
-        )  # a nod a trial
-        data += np.outer(np.linspace(-40, 40, len(data)), sway)
+        data, events = planted_signal(seed=n, seconds=84)
+        data[CHANNELS.index("Pz")] *= 1 + n % 2
         events["<b>v"] = events["trial_type"].map({"a": "8", "b": "2"}).mask(events.index == 3)
-        channels, types = [*eeg, "AccX"], {"AccX": "MISC"}
-        data = np.vstack([data, 1e6 * sway])
-        write_run(
-            tmp_path / "bids", f"0{n}", data=data, events=events, channels=channels, types=types
-        )
+        write_run(tmp_path / "bids", f"0{n}", data=data, events=events)
     people = pd.DataFrame({"participant_id": [f"sub-0{n}" for n in range(1, 7)], "g": [*"xyxyxy"]})
     people.to_csv(tmp_path / "bids/participants.tsv", sep="\t", index=False)
-    forest, coarse = {"name": "forest", "trees": 10}, {"features": [{"name": "erp", "width": 0.5}]}
+    forest, coarse = {"name": "forest", "trees": 3}, {"features": [{"name": "erp", "width": 0.5}]}
     analyses = [
-        {"name": "<i>rated", "target": {"rating": "<b>v"}, "model": forest, "permutations": 3}
+        {
+            "name": "<i>rated",
+            "target": {"rating": "<b>v"},
+            "model": forest,
+            "permutations": 3,
+            "validation": "across-subjects",
+        }
         | {"curves": ["ranking", "learning"], "norms": {"stimulus": "trial_type"}}
         | coarse,
         {"name": "averaged", "samples": {"average": 3}, "permutations": 0} | coarse,
@@ -132,14 +148,7 @@ def test_ratings_groups_and_motion_in_an_awkward_study(tmp_path):
         {"name": "groups", "preset": "evoked-lasso", "target": {"participant": "g"}}
         | {"tuning_folds": 2, "permutations": 0},
     ]
-    study = write_study(
-        tmp_path,
-        preprocess={"band": [0.3, 40]},
-        motion={"channels": ["AccX"]},
-        epochs={"window": [-0.4, 1.55]},
-        components={"nod": {"window": [0.95, 1.05], "channels": ["O2"]}},
-        decoding=analyses,
-    )
+    study = write_study(tmp_path, decoding=analyses)
     results = run_study(study)
     group = table(results, "decoding").query("level == 'group'").set_index(["name", "metric"])
     assert group.loc[("<i>rated", "r2"), "score"] > 0.3
@@ -149,15 +158,13 @@ def test_ratings_groups_and_motion_in_an_awkward_study(tmp_path):
     unrated = table(results, "decoding_exclusions").query("reason == 'no <b>v'")
     assert unrated["trial"].tolist() == [4] * 6
     assert len(table(results, "decoding_predictions").query("name == 'groups'")) == 6 * 3
-    nod = table(results, "trials")["nod"]  # 40 µV before correction
-    assert nod.abs().median() < 10
     assert "<i>rated" not in (results / "report.html").read_text()
 
     before = (results / "tables/decoding.tsv").read_bytes()
     options = ["--cores", 1, "--until", "statistics", "--", "--forcerun", "decode"]
     erpflow("run", study, *options, cwd=tmp_path)
     assert (results / "tables/decoding.tsv").read_bytes() == before
-    study.write_text(study.read_text().replace("trees: 10", "trees: 11"))
+    study.write_text(study.read_text().replace("trees: 3", "trees: 4"))
     planned = erpflow("run", study, "--", "--dry-run", cwd=tmp_path)
     assert planned.count("rule decode:") == 1
     assert "extract_features" not in planned

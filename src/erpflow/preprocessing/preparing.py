@@ -37,7 +37,9 @@ def prepare(
     names, kinds = list(channels), list(channels.values())
     eeg = names[: kinds.count("eeg")]
     joined = load_runs(sources, names, len(eeg), rate, unit, len(motion))
-    bad = dead_channels(joined) | marked_bad
+    # An accelerometer is flat for as long as the person keeps still.
+    bad = {name: why for name, why in dead_channels(joined).items() if name not in motion}
+    bad |= marked_bad
     if set(eeg) <= set(bad):
         raise UserError(
             f"{listing(source.signal for source in sources)}: every EEG channel is flat, missing "
