@@ -181,6 +181,12 @@ def test_curves_find_the_planted_column_and_stay_at_chance_without_one():
     assert leaky.loc[(EVERYONE, "balanced_accuracy"), "score"] > 0.7
 
 
+def test_elimination_does_not_favour_the_last_columns():
+    recipe = Recipe({"name": "forest", "trees": 1}, WITHIN)
+    kept = ranking.elimination(recipe, made(columns=400, people=1), 200)[200]
+    assert 0.4 < np.mean(kept < 200) < 0.6
+
+
 CENTRES = {"joy": {"valence": 8, "arousal": 6}, "fear": {"valence": 2, "arousal": 8}}
 
 

@@ -99,7 +99,8 @@ def test_the_planted_epn_is_recovered_at_each_electrode(results):
         json.loads(path.read_text())["effect_uv"]
         for path in results.glob("sourcedata/truth/*.json")
     ]
-    assert tests["channel"].tolist() == ["P7", "P8", "O1", "O2"]
     assert (tests["p_adjusted"] < 0.05).all()
+    tests = tests[tests["name"] == "emotion"]
+    assert tests["channel"].tolist() == ["P7", "P8", "O1", "O2"]
     assert tests["estimate"].mean() == pytest.approx(np.mean(planted), abs=0.35)
     assert "wavelet check: no N170" in set(table(results, "trial_channels")["reason"])

@@ -146,6 +146,8 @@ def test_init_prints_a_study_that_passes_the_checks(real_data, tmp_path, capsys,
 def test_loading_the_snakefile_imports_nothing_heavy(tmp_path):
     script = (
         "import sys, snakemake.cli\n"
+        "snakemake.cli.get_argument_parser()\n"
+        "sys.modules.pop('pandas', None)\n"  # the SLURM plugin's own import
         "try: snakemake.cli.main(['--list-rules', '--config', 'results=' + sys.argv[1]])\n"
         "finally: print({'mne', 'scipy', 'pandas', 'erpflow'} & set(sys.modules))"
     )

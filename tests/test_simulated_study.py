@@ -20,7 +20,7 @@ def simulate(folder, *arguments, ocular="auto", **simulation):
         "dataset": {"simulate": {"subjects": 1} | simulation},
         "ocular": {"method": ocular},
         "average": {"methods": ["mean"]},
-    }
+    } | ({"changepoints": []} if ocular == "none" else {})
     (folder / "study.yaml").write_text(yaml.safe_dump(study))
     return run_study(folder / "study.yaml", *arguments)
 

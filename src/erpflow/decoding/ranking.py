@@ -50,10 +50,11 @@ def top_electrodes(train: Data) -> dict[int, Ints]:
 
 def elimination(recipe: Recipe, train: Data, step: int) -> dict[int, Ints]:
     """The columns that are left after each round of dropping the `step` least important."""
-    left = np.arange(train.features.shape[1])
+    left, f = np.arange(train.features.shape[1]), f_values(train)
     subsets = {len(left): left}
     while len(left) > step:
-        weakest = np.argsort(_importance(recipe, train.columns(left)), kind="stable")[:step]
+        # A forest gives many features no importance at all, and F then decides.
+        weakest = np.lexsort((f[left], _importance(recipe, train.columns(left))))[:step]
         left = np.delete(left, weakest)
         subsets[len(left)] = left
     return subsets
