@@ -285,3 +285,6 @@ def test_the_emotion_map_is_fitted_from_a_table(tmp_path):
         "joy": {"onset": 8},
         "fear": {"onset": 2},
     }
+    (tmp_path / "map.csv").write_text("emotion,onset\njoy,7\nJoy.,8\nfear,2\n")
+    with pytest.raises(UserError, match="look alike"):
+        plan_study(study)

@@ -11,6 +11,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_score
 
 from erpflow.experiments.decoding import PRESETS, measure
+from erpflow.study.loading import load_study
 
 from helpers import CHANNELS, erpflow, planted_signal, run_study, table, write_run, write_study
 
@@ -159,6 +160,9 @@ def test_ratings_and_groups_in_an_awkward_study(tmp_path):
     assert unrated["trial"].tolist() == [4] * 6
     assert len(table(results, "decoding_predictions").query("name == 'groups'")) == 6 * 3
     assert "<i>rated" not in (results / "report.html").read_text()
+
+    resolved = load_study(results / "study.yaml").study
+    assert resolved.decoding == load_study(study).study.decoding
 
     before = (results / "tables/decoding.tsv").read_bytes()
     options = ["--cores", 1, "--until", "statistics", "--", "--forcerun", "decode"]

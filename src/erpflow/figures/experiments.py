@@ -119,4 +119,9 @@ def decoding(figures: Gallery, tables: Tables) -> None:
         )
         axes.axhline(own["chance"].mean(), color="grey", linestyle="--")
         axes.set(title=preset, ylabel=own["metric"].iloc[0])
+    legend = all_axes[0].get_legend()
+    figure.legend(
+        legend.legend_handles, ["sound", "as published"], loc="outside lower center", ncols=2
+    )
+    legend.remove()
     figures.add(figure, "Decoding presets", "A point for each simulated study; chance is dashed.")

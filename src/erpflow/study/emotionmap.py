@@ -1,5 +1,7 @@
 """Fit the map between emotions and ratings, from a table of stimuli that were rated both ways."""
 
+import re
+import unicodedata
 from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
@@ -12,6 +14,7 @@ from erpflow.textfiles import MISSING, read_table
 def fit_map(path: Path, ratings: list[str]) -> dict[str, dict[str, float]]:
     """Each emotion's mean ratings."""
     table = read_table(path, required="emotion")
+    _require_clear_names(path, set(table.cells("emotion")))
     values: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for name in ratings:
         if not table.column(name):
@@ -32,3 +35,14 @@ def fit_map(path: Path, ratings: list[str]) -> dict[str, dict[str, float]]:
         emotion: {name: round(fmean(own), 6) for name, own in centre.items()}
         for emotion, centre in values.items()
     }
+
+
+def _require_clear_names(path: Path, names: set[str]) -> None:
+    """A second spelling or a spreadsheet's total would become an emotion of its own."""
+    seen: dict[str, str] = {}
+    for name in sorted(names):
+        plain = re.sub(r"\W", "", unicodedata.normalize("NFKC", name).casefold()) or name
+        if plain in ("total", "sum", "mean", "average"):
+            raise UserError(f"{path}: the row '{name}' is no emotion. Remove it.")
+        if seen.setdefault(plain, name) != name:
+            raise UserError(f"{path}: '{seen[plain]}' and '{name}' look alike. Spell them one way.")
