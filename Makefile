@@ -11,7 +11,7 @@ run: .venv/installed
 	@echo "Open the reports in a browser:"; ls -1 "$$PWD"/results/*/report.html
 
 test: .venv/installed-dev
-	$(VENV) -m pytest --numprocesses auto --dist loadfile
+	$(VENV) -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(VENV) -m ruff check .
@@ -31,6 +31,6 @@ $(VENV):
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/installed-dev: .venv/installed
+.venv/installed-dev: $(BUILD) | $(VENV)
 	$(INSTALL) --editable '.[dev]'
-	@touch $@
+	@touch .venv/installed $@

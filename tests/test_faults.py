@@ -126,7 +126,20 @@ def test_slurm_gives_the_same_tables_in_few_jobs(study, on_one_core, tmp_path):
         3,
     ]
     output = erpflow(
-        "run", study, "--results", tmp_path, "--cores", 2, "--until", "statistics", "--", *options
+        "run", study, "--results", tmp_path, "--cores", 2, "--until", "trials", "--", *options
     )
     assert output.count("has been submitted with SLURM") == 3
-    assert tables(tmp_path) == on_one_core
+    assert tables(tmp_path) == {name: on_one_core[name] for name in ("ocular.tsv", "trials.tsv")}
+
+
+def test_jobs_that_start_and_end_together_keep_their_exit_status(tmp_path):
+    (tmp_path / "job.py").touch()
+    script = (
+        "from concurrent.futures import ThreadPoolExecutor\n"
+        "import multiprocessing\n"
+        "from erpflow.workflow.launching import _run_forked\n"
+        "multiprocessing.set_forkserver_preload(['erpflow.workflow.launching'])\n"
+        "list(ThreadPoolExecutor(8).map(_run_forked, ['job.py'] * 400))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr

@@ -7,7 +7,8 @@ import subprocess
 from helpers import erpflow
 
 
-def test_following_the_archives_readme_gives_the_same_tables(real_data, tmp_path):
+def test_following_the_archives_readme_gives_the_same_tables(real_data, tmp_path, monkeypatch):
+    monkeypatch.setenv("PIP_COMPILE", "0")  # halves the time to install
     study = real_data.parent / "studies/eeglab-attention.yaml"
     erpflow("archive", study, "--output", "study.zip", "--with-data", cwd=tmp_path)
     elsewhere = tmp_path / "a reviewer's folder"

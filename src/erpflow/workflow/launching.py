@@ -11,6 +11,7 @@ import os
 import runpy
 import sys
 import threading
+from multiprocessing.connection import wait
 from subprocess import CalledProcessError
 from typing import Any
 
@@ -26,6 +27,8 @@ _ANALYSIS = [
     "scipy.signal",
 ]
 _FIGURES = ["seaborn", "matplotlib.backends.backend_pdf"]
+# Starting a process polls the others, and of two threads that read one exit status, one gets 255.
+_POLLING = threading.Lock()
 
 
 def adapt_script_jobs(fork: bool, draws: bool) -> None:
@@ -59,8 +62,11 @@ def adapt_script_jobs(fork: bool, draws: bool) -> None:
 
 def _run_forked(script: str) -> None:
     process = multiprocessing.get_context("forkserver").Process(target=_run, args=(script,))
-    process.start()
-    process.join()
+    with _POLLING:
+        process.start()
+    wait([process.sentinel])
+    with _POLLING:
+        process.join()
     if process.exitcode:
         raise CalledProcessError(process.exitcode, script)
 
