@@ -5,7 +5,9 @@ import os
 import subprocess
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from erpflow.cli.progress import run_with_progress
 from erpflow.errors import counted
@@ -46,24 +48,31 @@ def run_workflow(
     extra: list[str],
     environment: dict[str, str] | None = None,
 ) -> int:
-    from erpflow.workflow.studies import Studies
-
-    config = {"studies": [str(study.absolute())], "results": str(results.resolve()), "until": until}
-    studies = Studies(config)  # so that a mistake stops here, before a folder is made
-    studies.results.mkdir(parents=True, exist_ok=True)
+    results = results.resolve()
+    config = {"studies": [str(study.absolute())], "results": str(results), "until": until}
+    planning = ThreadPoolExecutor(1).submit(_studies, config)  # while Snakemake starts
+    if extra or not (results / ".snakemake").is_dir():
+        planning.result()  # so that a mistake stops here, before a folder is made
+    results.mkdir(parents=True, exist_ok=True)
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(BUNDLE / "Snakefile")]
     command += ["--workflow-profile", str(PROFILES / "default")]
     listed = json.dumps(config["studies"], ensure_ascii=False)
-    command += ["--config", f"studies={listed}", f"results={studies.results}/", f"until={until}"]
+    command += ["--config", f"studies={listed}", f"results={results}/", f"until={until}"]
     command += ["--cores", str(n_cores), *_with_our_profiles(extra)]
     environment = os.environ | (environment or {})
     if extra:  # whoever speaks to Snakemake gets its own answers
-        return subprocess.run(command, cwd=studies.results, env=environment).returncode
+        return subprocess.run(command, cwd=results, env=environment).returncode
     print(f"Running {study} on {counted(n_cores, 'core')}.", flush=True)
-    status = run_with_progress(command, studies.results, environment)
+    status = run_with_progress(command, results, environment)
     if status == 0:
-        studies.print_outcome()
+        planning.result().print_outcome()
     return status
+
+
+def _studies(config: dict[str, Any]) -> Any:
+    from erpflow.workflow.studies import Studies
+
+    return Studies(config)
 
 
 def _with_our_profiles(arguments: list[str]) -> list[str]:
