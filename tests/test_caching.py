@@ -128,7 +128,10 @@ def test_results_without_snakemakes_record_are_not_trusted(study):
 def test_nothing_is_left_of_a_removed_participant_or_of_later_stages(study):
     shutil.rmtree(study.parent / "bids/sub-02")
     assert set(jobs(study)) == {"group"}
+    users_own = study.parent / "results/test/figures/figure-1.svg"
+    users_own.touch()
     results = run_study(study, "--until", "trials")
+    assert users_own.exists()
     assert set(table(results, "trials")["subject"]) == {"01"}
     assert not list(results.rglob("*sub-02*"))
     for name in ("report.html", "methods.md", "tables/statistics.tsv", "figures/erps"):

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from erpflow.paths import SessionPaths
+from erpflow.paths import FIGURE_INDEX, SessionPaths
 from erpflow.tables.columns import TABLES
 from erpflow.workflow.plan import Plan
 
@@ -25,7 +25,7 @@ def remove_stale(plan: Plan, current: set[str]) -> None:
     paths = plan.paths
     files = [file for name in TABLES for file in paths.table_files(name)]
     files += [paths.report, paths.methods, paths.grand_averages]
-    files += [str(own) for own in Path(paths.figures("")).glob("*") if own.name[:4] != "sub-"]
+    files += [str(own.parent) for own in Path(paths.figures("")).glob(f"*/{FIGURE_INDEX}")]
     stale = [Path(file) for file in files if file not in current]
     own = {(each.folder, each.stem) for each in map(plan.paths_of, plan.survey.sessions)}
     for log in Path(paths.folder, "logs").glob("sub-*/**/*_prepare.log"):
