@@ -47,6 +47,11 @@ class Family:
             raise UserError(f"option '{first['loc'][0]}' of '{name}': {first['msg']}.") from None
 
 
+def options_in(choice: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of `{name, label, ...options}`."""
+    return {key: own for key, own in choice.items() if key not in ("name", "label")}
+
+
 @cache
 def _options_model(function: Callable[..., Any]) -> type[BaseModel]:
     fields: dict[str, Any] = {

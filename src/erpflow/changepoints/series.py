@@ -8,6 +8,7 @@ import pandas as pd
 
 from erpflow.changepoints.api import changepoint
 from erpflow.changepoints.result import Changepoint
+from erpflow.methods import options_in
 
 Row = dict[str, Any]
 
@@ -41,7 +42,7 @@ def fit_series(trials: pd.DataFrame, analyses: list[Analysis]) -> tuple[pd.DataF
     for analysis in analyses:
         for who, series in analysis.series(trials):
             for method in analysis.methods:
-                options = {key: own for key, own in method.items() if key not in ("name", "label")}
+                options = options_in(method)
                 fit = changepoint(series["trial"], series["value"], method["name"], **options)
                 labels = who | analysis.labels | {"method": method["label"]}
                 rows.append(

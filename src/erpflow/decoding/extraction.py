@@ -13,7 +13,7 @@ from erpflow.decoding.sampling import Sample, Sampler, cut
 from erpflow.decoding.signals import Signals
 from erpflow.decoding.targets import NoTarget, Target, as_number
 from erpflow.epochs.cutting import PLACEMENT_REASONS, sample_range
-from erpflow.methods import FEATURES
+from erpflow.methods import FEATURES, options_in
 from erpflow.preprocessing.filtering import band_pass
 from erpflow.preprocessing.timeline import Timeline
 
@@ -121,7 +121,7 @@ def feature_table(signals: Signals, features: Rows) -> tuple[np.ndarray, Rows]:
     """(samples, columns), with NaN where a feature has no value, and what each column is."""
     values, columns = [], []
     for feature in features:
-        options = {key: own for key, own in feature.items() if key not in ("name", "label")}
+        options = options_in(feature)
         name = feature["name"]
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a flat channel
             for block in FEATURES.function(name)(signals, **FEATURES.options(name, options)):

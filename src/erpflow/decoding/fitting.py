@@ -21,7 +21,7 @@ from erpflow.arrays import Floats
 from erpflow.decoding.data import Data
 from erpflow.decoding.models.model import Model, Task
 from erpflow.decoding.schemes import Fold
-from erpflow.methods import MODELS, SCHEMES
+from erpflow.methods import MODELS, SCHEMES, options_in
 
 Choice = dict[str, Any]  # a method's name, label and options
 RULES: dict[str, Callable[..., Floats]] = {
@@ -43,7 +43,7 @@ class Recipe:
 
     def folds(self, data: Data) -> list[Fold]:
         scheme = SCHEMES.function(self.validation["name"])
-        return list(scheme(data, self.seed, **_options(self.validation)))
+        return list(scheme(data, self.seed, **options_in(self.validation)))
 
     def inner_folds(self, train: Data) -> list[Fold]:
         scheme = SCHEMES.function(self.validation["name"])
@@ -52,14 +52,10 @@ class Recipe:
     def built(self, train: Data) -> Model:
         classes = max(len(np.unique(train.target)), 2) if train.classes else 0
         task = Task(classes, len(train.target), self.seed, train.layout)
-        return MODELS.function(self.model["name"])(task, **_options(self.model))
+        return MODELS.function(self.model["name"])(task, **options_in(self.model))
 
     def n_candidates(self, train: Data) -> int:
         return len(ParameterGrid(self.built(train).grid))
-
-
-def _options(choice: Choice) -> dict[str, Any]:
-    return {key: own for key, own in choice.items() if key not in ("name", "label")}
 
 
 def predict(recipe: Recipe, train: Data, test: Data) -> Floats:

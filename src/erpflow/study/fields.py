@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from erpflow.methods import AVERAGES, CHANGEPOINTS, Family, OneOrMore
+from erpflow.methods import AVERAGES, CHANGEPOINTS, Family, OneOrMore, options_in
 from erpflow.textfiles import MISSING
 
 LONGEST_TIME = 30.0  # seconds; anything longer is surely milliseconds
@@ -149,7 +149,7 @@ class Method(Settings):
         given = {"name": value} if isinstance(value, str) else value
         if not isinstance(given, dict) or not isinstance(given.get("name"), str):
             raise ValueError("expected a method's name, or {name: ..., option: ...}.")
-        options = {key: item for key, item in given.items() if key not in ("name", "label")}
+        options = options_in(given)
         name = given["name"]
         return {"name": name, "label": given.get("label", name)} | cls.family.options(name, options)
 
