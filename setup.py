@@ -10,6 +10,12 @@ from setuptools.command.build_py import build_py
 # No -march and no fast-math: the wheel runs on any processor, and NaN stays NaN. Without
 # contraction, every instruction set rounds alike.
 FLAGS = ["-O3", "-ffp-contract=off"]
+COMPILED = (
+    "erpflow.averaging._kernel",
+    "erpflow.decoding.models._spiking",
+    "erpflow.preprocessing._multiplexed",
+    "erpflow.preprocessing._sections",
+)
 PROJECT_FILES = "Snakefile pyproject.toml setup.py MANIFEST.in README.md LICENSE CITATION.cff"
 
 
@@ -27,15 +33,15 @@ class BuildWithWorkflow(build_py):
             shutil.copy(name, bundle)
 
 
-kernel = Extension(
-    "erpflow.averaging._kernel",
-    ["src/erpflow/averaging/_kernel.pyx"],
-    depends=["src/erpflow/averaging/_rows.h", "src/erpflow/averaging/_rows_body.h"],
-    include_dirs=["src/erpflow/averaging"],
-    extra_compile_args=FLAGS,
-)
-loops = [
-    Extension(module, [f"src/{module.replace('.', '/')}.pyx"], extra_compile_args=FLAGS)
-    for module in ("erpflow.decoding.models._spiking", "erpflow.preprocessing._sections")
-]
-setup(ext_modules=cythonize([kernel, *loops]), cmdclass={"build_py": BuildWithWorkflow})
+def compiled(module: str) -> Extension:
+    source = Path("src", *module.split(".")).with_suffix(".pyx")
+    return Extension(
+        module,
+        [str(source)],
+        depends=sorted(map(str, source.parent.glob("*.h"))),
+        include_dirs=[str(source.parent)],
+        extra_compile_args=FLAGS,
+    )
+
+
+setup(ext_modules=cythonize([*map(compiled, COMPILED)]), cmdclass={"build_py": BuildWithWorkflow})

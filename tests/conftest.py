@@ -46,4 +46,5 @@ def _no_workflow_if_quick(pytestconfig):
     with pytest.MonkeyPatch.context() as patch:
         if pytestconfig.getoption("quick"):
             patch.setattr(subprocess.Popen, "__init__", guarded)
+            patch.setattr("warm._same_variables", lambda: False)
         yield

@@ -1,8 +1,6 @@
 """Small BIDS data sets with a planted response, and ways to run a study on them."""
 
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import mne
@@ -20,6 +18,8 @@ from erpflow.preprocessing.preparing import prepare
 from erpflow.preprocessing.steps import BandPass
 from erpflow.preprocessing.timeline import Timeline
 from erpflow.study.plan import plan_study
+
+from warm import run_module
 
 REPOSITORY = Path(__file__).parents[1]
 CHANNELS = ["Fp1", "Fp2", "F3", "F4", "C3", "Cz", "C4", "P7", "Pz", "P8", "O1", "O2"]
@@ -85,8 +85,7 @@ def write_study(folder, **changes):
 
 def erpflow(*arguments, cwd=None, succeeds=True, only_stdout=False):
     """Run the command as a user would, and return all that it printed."""
-    command = [sys.executable, "-m", "erpflow", *map(str, arguments)]
-    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    done = run_module("erpflow", arguments, cwd)
     output = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, output
     assert "Traceback" not in output
@@ -106,24 +105,10 @@ def run_studies(folder, studies, until="report"):
         (folder / f"{name}.yaml").write_text(
             yaml.safe_dump(study | {"name": name}, sort_keys=False)
         )
-    config = [
-        f"studies={[f'{name}.yaml' for name in studies]}",
-        "results=results",
-        f"until={until}",
-    ]
-    command = [
-        sys.executable,
-        "-m",
-        "erpflow.workflow.start",
-        "-s",
-        REPOSITORY / "Snakefile",
-        "-c2",
-        "--config",
-    ]
-    done = subprocess.run([*command, *config], cwd=folder, capture_output=True, text=True)
-    assert not done.returncode, "\n".join(
-        line for line in done.stderr.splitlines() if "erpflow" in line
-    )[-3000:]
+    (folder / "config").mkdir(exist_ok=True)
+    listed = {"studies": [f"{name}.yaml" for name in studies]}
+    (folder / "config" / "config.yaml").write_text(yaml.safe_dump(listed))
+    erpflow("run", "--cores", 2, "--until", until, cwd=folder)
     return folder / "results"
 
 

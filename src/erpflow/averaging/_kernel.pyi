@@ -4,12 +4,9 @@ PADDING: int
 
 def limit_vector_width(doubles: int) -> None: ...
 def corwacfm(
-    x: Floats,
-    n_times: int,
-    v: Floats,
-    w: Floats,
-    by_time: Floats,
-    by_epoch: Floats,
+    epochs: Floats,
+    wave: Floats,
+    weights: Floats,
     m: float,
     c: float,
     delta: float,
@@ -54,3 +51,4 @@ def fit_mixture(
     responding: Floats,
 ) -> tuple[float, float]: ...
 def medians(x: Floats, out: Floats) -> None: ...
+def all_finite(epochs: Floats) -> bool: ...

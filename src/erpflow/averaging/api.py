@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from erpflow.arrays import Floats, Mask
+from erpflow.averaging._kernel import all_finite
+from erpflow.averaging.channel import ChannelAverage, in_rows
 from erpflow.averaging.driver import average_channels, averager
 from erpflow.errors import UserError
 
@@ -52,10 +54,16 @@ def average(
         data, keep = data[:, picks], usable[:, picks]
     values = _shaped(data)
     usable = _usable(keep, values)
-    _require_finite(values, usable)
     if not isinstance(threads, int | np.integer) or threads < 1:
         raise UserError(f"threads must be a whole number from 1, not {threads!r}.")
-    waves, found = average_channels(run, values, _time_axis(times, values), usable, threads)
+
+    def checked(channel: Floats, axis: Floats | None) -> ChannelAverage:
+        # Channel by channel, so that the method finds its epochs in the cache.
+        if not all_finite(in_rows(channel)):
+            raise _contaminated(values, usable)
+        return run(channel, axis)
+
+    waves, found = average_channels(checked, values, _time_axis(times, values), usable, threads)
     if evoked is not None:
         evoked.data = waves
     result = waves if evoked is None else evoked
@@ -94,14 +102,12 @@ def _usable(keep: ArrayLike | None, values: Floats) -> Mask:
     return usable
 
 
-def _require_finite(values: Floats, usable: Mask) -> None:
-    contaminated = usable & ~np.isfinite(values).all(axis=2)
-    if contaminated.any():
-        epoch, channel = np.argwhere(contaminated)[0]
-        raise UserError(
-            f"epoch {epoch}, channel {channel} holds NaN or infinity. Drop that epoch, or leave "
-            "it out of that channel with `keep`."
-        )
+def _contaminated(values: Floats, usable: Mask) -> UserError:
+    epoch, channel = np.argwhere(usable & ~np.isfinite(values.astype(float)).all(axis=2))[0]
+    return UserError(
+        f"epoch {epoch}, channel {channel} holds NaN or infinity. Drop that epoch, or leave "
+        "it out of that channel with `keep`."
+    )
 
 
 def _time_axis(times: ArrayLike | None, values: Floats) -> Floats | None:

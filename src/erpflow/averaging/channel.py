@@ -21,6 +21,11 @@ def equal_weights(epochs: Floats) -> Floats:
     return np.full(len(epochs), 1 / len(epochs))
 
 
+def in_rows(epochs: Floats) -> Floats:
+    """With each epoch's samples next to each other in memory, as they mostly are."""
+    return epochs if epochs.strides[1] == epochs.itemsize else np.ascontiguousarray(epochs)
+
+
 def padded(rows: Floats) -> Floats:
     """A copy as the compiled core needs it: whole vectors, each on one cache line."""
     *outer, n_times = rows.shape

@@ -38,8 +38,8 @@ def average_channels(
     """
     usable = usable if rows is None else usable[rows]
     waves = np.full(data.shape[1:], np.nan)
-    details = Details(np.zeros(usable.shape), np.ones(len(waves), bool))
-    counts = usable.sum(axis=0)
+    details = Details(np.zeros(usable.shape, order="F"), np.ones(len(waves), bool))
+    counts = usable.sum(axis=0).tolist()
 
     def run(channels: list[int]) -> None:
         for channel in channels:

@@ -57,12 +57,22 @@ class _QuickTanh:
 
     def log_lik(self, course: Floats) -> float:
         size = np.abs(course, dtype=np.float32)
-        return np.mean(size + np.log(1 + np.exp(-2 * size)), dtype=float)  # Picard wants the mean
+        rest = -2 * size
+        np.exp(rest, out=rest)
+        rest += 1
+        size += np.log(rest, out=rest)
+        return np.mean(size, dtype=float)  # Picard wants the mean
 
     def score_and_der(self, courses: Floats) -> tuple[Floats, Floats]:
         scores, slopes = np.empty_like(courses), np.empty((len(courses), 1))
+        work = np.empty(courses.shape[1], np.float32)
         for course, score, slope in zip(courses, scores, slopes, strict=True):  # rows fit the cache
-            score[:] = 1 - 2 / (1 + np.exp(2 * course.astype(np.float32).clip(max=20)))
+            work[:] = course
+            work[work > 20] = 20
+            work *= 2
+            np.exp(work, out=work)
+            work += 1
+            score[:] = np.subtract(1, np.divide(2, work, out=work), out=work)
             slope[:] = 1 - score @ score / len(score)  # again the mean
         return scores, slopes
 

@@ -2,11 +2,13 @@
 
 import argparse
 import io
+import os
 import sys
 from importlib import import_module
 
 from erpflow import __version__
 from erpflow.errors import UserError
+from erpflow.workflow.launching import ONE_THREAD
 
 COMMANDS = {
     "import": "importing",
@@ -22,6 +24,11 @@ COMMANDS = {
 
 
 def main(arguments: list[str] | None = None) -> int:
+    for (
+        name,
+        value,
+    ) in ONE_THREAD.items():  # before NumPy is loaded, since jobs are forked from here
+        os.environ.setdefault(name, value)
     arguments = sys.argv[1:] if arguments is None else arguments
     for_erpflow = arguments[: arguments.index("--")] if "--" in arguments else arguments
     parser = argparse.ArgumentParser("erpflow", description="From BIDS EEG recordings to ERPs.")

@@ -1,17 +1,19 @@
 """Run Snakemake behind a progress bar. All that it says goes to a log."""
 
+import os
 import re
 import shutil
-import subprocess
 import sys
 import time
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 from threading import Event, Thread
 
 from erpflow.errors import FILE_NOTICE
+from erpflow.workflow.start import Pipe, Wait
 
 LOG = Path(".snakemake", "erpflow.log")  # in the results folder
 _COUNT = re.compile(r"(\w+) +(\d+)$")
@@ -74,9 +76,7 @@ def _rounded(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
-def run_with_progress(
-    command: list[str], folder: Path, environment: dict[str, str], cores: int
-) -> int:
+def run_with_progress(start: Callable[[Pipe], Wait], folder: Path, cores: int) -> int:
     progress, lines, ended, is_terminal = Progress(cores), [], Event(), sys.stdout.isatty()
     (folder / LOG).parent.mkdir(exist_ok=True)
 
@@ -88,21 +88,15 @@ def run_with_progress(
 
     drawing, shown = Thread(target=redraw, daemon=True), 0
     wipe = "\r\033[K" * is_terminal
+    wait = start(pipe := os.pipe())
+    os.close(pipe[1])
     with (
         (folder / LOG).open("w", 1, "utf-8") as log,
-        subprocess.Popen(
-            command,
-            cwd=folder,
-            env=environment,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        ) as process,
+        os.fdopen(pipe[0], encoding="utf-8", errors="replace") as output,
     ):
         if is_terminal:
             drawing.start()
-        for line in process.stdout or ():
+        for line in output:
             lines.append(line)
             log.write(line)
             progress.hear(line, time.monotonic())
@@ -121,7 +115,7 @@ def run_with_progress(
         print(
             wipe + f"{progress.line(time.monotonic())}\n" * bool(progress.total), end="", flush=True
         )
-    if process.returncode:
+    if status := wait():
         ours = dict.fromkeys(_OUR_MESSAGE.findall("".join(lines)))
         print("\n".join(ours) or "".join(lines[-25:]), file=sys.stderr)
-    return process.returncode
+    return status

@@ -2,11 +2,9 @@
 
 import json
 import os
-import subprocess
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +12,7 @@ from erpflow.cli.progress import LOG, run_with_progress
 from erpflow.errors import UserError, counted, listing
 from erpflow.paths import BUNDLE
 from erpflow.step import STAGES
+from erpflow.workflow.start import collect_seldom, start_snakemake
 
 if TYPE_CHECKING:
     from erpflow.workflow.studies import Studies
@@ -83,27 +82,25 @@ def run_workflow(
         "results": str(results),
         "until": until,
     }
-    planning = ThreadPoolExecutor(1).submit(_studies, config)  # while Snakemake starts
-    if extra or given or not (results / ".snakemake").is_dir():
-        planning.result()  # so that a mistake stops here, before a folder is made
+    collect_seldom()
+    studies = _studies(config)  # a mistake stops here, before a folder is made
     results.mkdir(parents=True, exist_ok=True)
-    command = [sys.executable, "-m", "erpflow.workflow.start"]
-    command += ["--snakefile", str(BUNDLE / "Snakefile")]
-    command += ["--cores", str(n_cores), "--config"]
-    studies = json.dumps(config["studies"], ensure_ascii=False)  # Snakemake reads it as YAML
-    command += [f"studies={studies}", f"results={results}", f"until={until}"]
-    command += [*given, "--workflow-profile", str(PROFILES / "default")]
-    command += [_from_results(word, results) for word in _with_our_profiles(extra)]
-    environment = os.environ | (environment or {})
+    listed = json.dumps(config["studies"], ensure_ascii=False)  # Snakemake reads it as YAML
+    arguments = ["--snakefile", str(BUNDLE / "Snakefile"), "--cores", str(n_cores), "--config"]
+    arguments += [f"studies={listed}", f"results={results}", f"until={until}"]
+    arguments += [*given, "--workflow-profile", str(PROFILES / "default")]
+    arguments += [_from_results(word, results) for word in _with_our_profiles(extra)]
+    start = partial(start_snakemake, arguments, studies, environment or {})
     if extra or given or verbose:  # whoever speaks to Snakemake gets its own answers
-        return subprocess.run(command, cwd=results, env=environment).returncode
+        wait = start()
+        return wait()
     print(
         f"Running {listing(files)} on {counted(n_cores, 'core')}. Full log: {results / LOG}",
         flush=True,
     )
-    status = run_with_progress(command, results, environment, n_cores)
+    status = run_with_progress(start, results, n_cores)
     if status == 0:
-        planning.result().print_outcome()
+        studies.print_outcome()
     return status
 
 

@@ -22,7 +22,10 @@ def make_epochs(
     baseline: tuple[float, float] | None = None,
     rejections: Rejections | None = None,
 ) -> mne.EpochsArray:
-    """The kept trials' epochs, with the reason for each other trial in the drop log."""
+    """The kept trials' epochs, with the reason for each other trial in the drop log.
+
+    The `baseline` is the one that `data` have had subtracted.
+    """
     kept = trials[trials["kept"]]
     codes = {name: code for code, name in enumerate(sorted(set(trials["condition"].dropna())), 1)}
     events = np.zeros((len(kept), 3), int)
@@ -40,19 +43,20 @@ def make_epochs(
         metadata["rejected_channels"] = [
             json.dumps(rejected, ensure_ascii=False) for rejected in rejections
         ]
-    return mne.EpochsArray(
+    epochs = mne.EpochsArray(
         data,
         info,
         events,
         start,
         codes,
-        baseline=baseline,
         on_missing="ignore",
         metadata=metadata,
         selection=kept["trial"].to_numpy(int) - 1,
         drop_log=drop_log,
         verbose="error",
     )
+    epochs.baseline = baseline
+    return epochs
 
 
 @dataclass(frozen=True)

@@ -3,5 +3,12 @@ from erpflow.arrays import Floats
 AT_ONCE: int
 
 def filter_both_ways(
-    signals: Floats, sections: Floats, settled: Floats, mirror: bool, rows: Floats, state: Floats
+    signals: Floats,
+    slopes: Floats,
+    ramp: Floats,
+    sections: Floats,
+    settled: Floats,
+    mirror: bool,
+    rows: Floats,
+    state: Floats,
 ) -> None: ...

@@ -46,8 +46,9 @@ def _flat_share(signal: Floats, judged: Mask, rate: float) -> float:
     seconds, counts = (
         values[: len(signal) // second * second].reshape(-1, second) for values in (signal, judged)
     )
-    flat = (np.ptp(seconds, axis=1) < FLAT)[counts.all(axis=1)]
-    return float(flat.mean()) if len(flat) else 0
+    whole = counts.all(axis=1)
+    suspects = seconds[whole & (np.abs(seconds[:, 0] - seconds[:, -1]) < FLAT)]
+    return float((np.ptp(suspects, axis=1) < FLAT).sum() / max(whole.sum(), 1))
 
 
 def dropouts(joined: Joined, n_eeg: int) -> list[tuple[int, int, str]]:

@@ -26,15 +26,16 @@ def band_pass(
     done = 0
     for start, stop in timeline.continuous_stretches():
         data[:, done:start] = 0
-        ramp = np.arange(stop - start) - (stop - start - 1) / 2
+        ramp: Floats = np.arange(stop - start, dtype=float) - (stop - start - 1) / 2
         ramp /= np.linalg.norm(ramp) or 1
         rows = np.empty((len(ramp) + 2 * min(pad, len(ramp) - 1), AT_ONCE))
         for first in range(0, len(data), AT_ONCE):
             signals = data[first : first + AT_ONCE, start:stop]
-            for signal in signals:
+            slopes = np.empty(len(signals))
+            for n, signal in enumerate(signals):
                 signal -= signal.mean()
-                signal -= (ramp @ signal) * ramp
-            filter_both_ways(signals, sections, settled, mirror, rows, state)
+                slopes[n] = ramp @ signal
+            filter_both_ways(signals, slopes, ramp, sections, settled, mirror, rows, state)
         done = stop
     data[:, done:] = 0
 

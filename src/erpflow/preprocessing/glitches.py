@@ -3,6 +3,7 @@
 import numpy as np
 
 from erpflow.arrays import Floats, Mask
+from erpflow.preprocessing._multiplexed import extremes
 
 LONE_SPIKE = 1e-3  # volts from both neighbours: nothing in the head is that fast
 OUT_OF_RANGE = 20e-3  # volts from the channel's level in this block
@@ -26,11 +27,11 @@ def bridge_glitches(block: Floats) -> dict[int, Mask]:
 
 
 def _ranges(block: Floats) -> Floats:
-    """Where channels alternate in memory, NumPy is fast only along long rows, so those are made."""
-    if not block.flags.f_contiguous or block.shape[1] % FOLD:
+    """Where channels alternate in memory, only long rows fill the vectors, so those are made."""
+    if not block.flags.f_contiguous or block.shape[1] % FOLD or not block.size:
         return np.ptp(block, axis=1)
-    rows = block.T.reshape(-1, FOLD * len(block))
-    return np.ptp(np.reshape([rows.min(axis=0), rows.max(axis=0)], (-1, len(block))), axis=0)
+    folded = extremes(block.T.reshape(-1, FOLD * len(block)))
+    return np.ptp(folded.reshape(-1, len(block)), axis=0)
 
 
 def _glitches(signal: Floats) -> Mask:

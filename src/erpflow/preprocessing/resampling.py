@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from erpflow.arrays import Floats
+from erpflow.preprocessing._multiplexed import subtract
 
 REACH = 10  # samples of the lower rate on each side of the anti-alias filter's centre
 KAISER_BETA = 7.0  # about 70 dB down from 1.25 times the new Nyquist frequency
 BLOCK_SAMPLES = 16_000
 TILE = 16  # new samples from one matrix product
+IN_CACHE = 10 * TILE
 
 
 @dataclass(frozen=True)
@@ -64,14 +66,24 @@ class Resampler:
         return self._resample(impulses)[:, REACH : REACH + TILE].T.copy()
 
     def _decimate(self, block: Floats, count: int) -> Floats:
-        """By matrix products in the block's own precision, which are far faster than a filter."""
+        """By matrix products in the block's own precision, which are far faster than a filter.
+
+        Another order of these sums gives another ICA fit, and users' overrides name theirs.
+        """
         level = block[:, 0]  # an offset would use up the digits of single precision
-        rows, tile = block.T - level, self._tile.astype(block.dtype)
-        result = np.empty((count, len(block)), block.dtype)
-        for first in range(0, count, TILE):
-            piece = rows[first * self.down : first * self.down + tile.shape[1]]
-            result[first : first + TILE] = tile[: count - first, : len(piece)] @ piece
-        return result.T + level[:, None].astype(float)
+        tile, result = self._tile.astype(block.dtype), np.empty((count, len(block)), block.dtype)
+        is_multiplexed = block.flags.f_contiguous
+        for start in range(0, count, IN_CACHE):
+            stop = min(start + IN_CACHE, count)
+            part = block.T[start * self.down : (stop + TILE + 2 * REACH) * self.down]
+            if is_multiplexed:
+                subtract(part, level, rows := np.empty_like(part))
+            else:
+                rows = part - level
+            for first in range(start, stop, TILE):
+                piece = rows[(first - start) * self.down :][: tile.shape[1]]
+                np.matmul(tile[: count - first, : len(piece)], piece, result[first : first + TILE])
+        return np.add(result.T, level[:, None].astype(float), order="C")
 
     def _resample(self, block: Floats) -> Floats:
         from scipy.signal import resample_poly

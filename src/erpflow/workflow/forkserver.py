@@ -3,6 +3,7 @@
 Each job tells which further modules it imported. Once two have, the server loads them too.
 """
 
+import ctypes
 import gc
 import os
 import runpy
@@ -24,18 +25,22 @@ _SAFE = (
 ).split()
 _THREADED = ("onnxruntime", "torch")
 _LONGEST = 60_000  # bytes
+_LIFELINE = 0  # stdin, which closes when Snakemake ends
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
 
 
 def serve(listener: socket.socket, modules: list[str]) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
     gc.disable()  # it would take a fifth of the imports' time
+    _reuse_freed_arrays()
     for module in modules:
         import_module(module)
     gc.freeze()  # jobs then share the libraries' memory, and start and end faster
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     (heard, told), wanted = socket.socketpair(type=socket.SOCK_DGRAM), Counter[str]()
-    while sys.stdin not in (ready := select.select([listener, heard, sys.stdin], [], [])[0]):
-        if heard in ready:
+    watched = [listener.fileno(), heard.fileno(), _LIFELINE]
+    while _LIFELINE not in (ready := select.select(watched, [], [])[0]):
+        if heard.fileno() in ready:
             wanted.update(names := heard.recv(_LONGEST).decode().split()[:-1])
             _load([name for name in names if wanted[name] == 2])
             continue
@@ -45,6 +50,13 @@ def serve(listener: socket.socket, modules: list[str]) -> NoReturn:
             _run(client, told)
         client.close()
     os._exit(0)
+
+
+def _reuse_freed_arrays() -> None:
+    """glibc would give their memory back to the system, and ask for it again."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_TRIM_THRESHOLD, 200 << 20)
 
 
 def _load(modules: list[str]) -> None:
@@ -65,6 +77,7 @@ def _run(client: socket.socket, server: socket.socket) -> NoReturn:
     status, loaded = 1, set(sys.modules)
     try:
         gc.enable()
+        gc.set_threshold(5000)
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         request, streams, _, _ = socket.recv_fds(client, 1 << 16, 2)
         for number, stream in enumerate(streams, start=1):
@@ -90,7 +103,7 @@ def _run(client: socket.socket, server: socket.socket) -> NoReturn:
 
 def _end_with(client: socket.socket) -> None:
     """A job that outlived a killed run would write over the next run's files."""
-    select.select([client, sys.stdin], [], [])
+    select.select([client.fileno(), _LIFELINE], [], [])
     os._exit(1)
 
 

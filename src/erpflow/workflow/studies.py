@@ -22,6 +22,7 @@ from erpflow.workflow.memory import group_memory, session_memory
 MOST_LINES = 40  # of findings and warnings on the terminal, over all studies
 Lookup = Callable[[Any], Any]  # of a job's wildcards
 Case = Callable[[Plan], bool]
+_handed_on: dict[tuple[Path, Path, Path | None], Plan] = {}
 
 
 class Studies:
@@ -31,10 +32,17 @@ class Studies:
         self.results = configuration.results
         self.working_folder = seen_from or self.results
         self.plans: dict[str, Plan] = {}  # by the wildcard `study`
-        for file in configuration.studies:
-            plan = plan_in(file, self.results, seen_from)
+        self._asked = [(file, self.results, seen_from) for file in configuration.studies]
+        for asked in self._asked:
+            plan = _handed_on.pop(asked, None) or plan_in(*asked)
             if self.plans.setdefault(plan.paths.folder, plan) is not plan:
-                raise UserError(f"{file}: another study is called '{plan.study.name}'. Rename one.")
+                raise UserError(
+                    f"{asked[0]}: another study is called '{plan.study.name}'. Rename one."
+                )
+
+    def hand_on(self) -> None:
+        """To the Snakefile of this process, which then need not plan them again."""
+        _handed_on.update(zip(self._asked, self.plans.values(), strict=True))
 
     @property
     def pattern(self) -> str:

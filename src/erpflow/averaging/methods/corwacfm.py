@@ -7,14 +7,7 @@ from pydantic import Field
 
 from erpflow.arrays import MICROVOLTS, Floats
 from erpflow.averaging import _kernel
-from erpflow.averaging.channel import (
-    MOST_PASSES,
-    TOLERANCE,
-    ChannelAverage,
-    equal_weights,
-    median_wave,
-    padded,
-)
+from erpflow.averaging.channel import MOST_PASSES, TOLERANCE, ChannelAverage, in_rows
 
 
 def corwacfm(
@@ -38,12 +31,7 @@ def corwacfm(
     v = sum w_i^m x_i / sum w_i^m; u_i = (corr(x_i, v) + 1)/2. The result is sum w_i x_i.
     The thesis starts from the mean, takes u_i = max(corr, 0) and returns v.
     """
-    thesis = variant == "thesis"
-    n_epochs, n_times = epochs.shape
-    rows = padded(epochs)
-    wave = rows.mean(axis=0) if thesis else median_wave(rows)
-    weights = equal_weights(epochs)
-    by_time, by_epoch = np.zeros((2, len(wave))), np.zeros((2, n_epochs))
-    settings = m, c, delta_uv / MICROVOLTS, thesis, TOLERANCE, MOST_PASSES
-    converged = _kernel.corwacfm(rows, n_times, wave, weights, by_time, by_epoch, *settings)
-    return ChannelAverage(wave[:n_times], weights, converged)
+    wave, weights = np.empty(epochs.shape[1]), np.empty(len(epochs))
+    settings = m, c, delta_uv / MICROVOLTS, variant == "thesis", TOLERANCE, MOST_PASSES
+    converged = _kernel.corwacfm(in_rows(epochs), wave, weights, *settings)
+    return ChannelAverage(wave, weights, converged)
