@@ -22,6 +22,9 @@ LOADED = """
     erpflow.measures.figures erpflow.quality.inspection erpflow.quality.figures
     erpflow.cleaning.figures erpflow.checks.running erpflow.statistics.running
     erpflow.statistics.figures erpflow.report.page erpflow.report.manuscript erpflow.report.word
+    erpflow.decoding.running erpflow.decoding.extraction erpflow.decoding.figures
+    erpflow.changepoints.figures erpflow.simulation.writing erpflow.measures.trialimages
+    sklearn.discriminant_analysis sklearn.ensemble sklearn.svm PIL.WebPImagePlugin
     matplotlib.backends.backend_pdf mne.io.fiff mne.io.array mne.preprocessing.ica mne_bids
 """.split()
 _FORKS = multiprocessing.get_context("forkserver")

@@ -42,8 +42,9 @@ def read_raw(path: File) -> mne.io.BaseRaw:
     return _recoded(mne.io.read_raw_fif(path, verbose="error"), _decode)
 
 
-def read_epochs(path: File) -> mne.BaseEpochs:
-    return _recoded(mne.read_epochs(path, verbose="error"), _decode)
+def read_epochs(path: File, preload: bool = True) -> mne.BaseEpochs:
+    """To only get their data, leave `preload` off: with it MNE copies them three times."""
+    return _recoded(mne.read_epochs(path, preload=preload, verbose="error"), _decode)
 
 
 def read_averages(path: File) -> list[mne.Evoked]:

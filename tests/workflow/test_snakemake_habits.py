@@ -1,7 +1,6 @@
 """Snakemake's own flags, its targets and modules, and awkward paths."""
 
 import os
-import subprocess
 import sys
 import zipfile
 
@@ -10,13 +9,13 @@ import pytest
 from erpflow.workflow.configuration import read_configuration
 
 from helpers import PLANTED, REPOSITORY, erpflow, table, write_run, write_study
+from warm import run_module
 
 RESULTS = "take #2: faces"
 
 
 def snakemake(*arguments, cwd=REPOSITORY):
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", *map(str, arguments)]
-    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    done = run_module("snakemake", ["--cores", 2, *arguments], cwd)
     assert done.returncode == 0, done.stderr
     return done
 

@@ -19,9 +19,11 @@ from erpflow.measures.steps import (
     GrandAverage,
     PackWaves,
     Reliability,
+    Resample,
     Score,
     WidenScores,
     parts_of_other_kinds,
+    resamples_ahead,
 )
 
 
@@ -173,10 +175,32 @@ rule average:
         "../scripts/step.py"
 
 
+rule resample:
+    """Average bootstrap samples of the trials, for the scores' errors."""
+    input:
+        SESSION.epochs("clean"),
+    output:
+        SESSION.arrays("resampled"),
+    log:
+        SESSION.log("resample"),
+    group:
+        "session"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=studies.memory(epochs=3),
+    params:
+        step=studies.given(Resample),
+    script:
+        "../scripts/step.py"
+
+
 rule score:
     """Score the averages, each with its measurement error."""
     input:
         epochs=SESSION.epochs("clean"),
+        resampled=studies.when(resamples_ahead, SESSION.arrays("resampled")),
         weights=studies.when(has_filters, SESSION.arrays("weights")),
     output:
         scores=SESSION.table("scores"),

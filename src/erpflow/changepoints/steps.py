@@ -123,7 +123,10 @@ class UncorrectedAmplitudes(SessionStep):
         from erpflow.measures.filtering import read_weights
         from erpflow.tables.files import read_table, write_table
 
-        cut, clean = fif.read_epochs(job.input.cut), read_clean_epochs(job.input.clean)
+        cut, clean = (
+            fif.read_epochs(job.input.cut, preload=False),
+            read_clean_epochs(job.input.clean),
+        )
         epochs = without_correction(clean, cut, self.baseline)
         trials = with_amplitudes(
             read_table(job.input.trials, PLACED),

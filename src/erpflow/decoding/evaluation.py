@@ -11,6 +11,7 @@ import pandas as pd
 
 from erpflow.arrays import Floats, Ints
 from erpflow.decoding import ranking
+from erpflow.decoding.cores import Spread
 from erpflow.decoding.data import Data
 from erpflow.decoding.design import Design
 from erpflow.decoding.fitting import Recipe, candidates, losses, predict, trained
@@ -18,7 +19,6 @@ from erpflow.decoding.schemes import EVERYONE, Fold
 from erpflow.decoding.scores import HeldOut, main_metric, score_table
 from erpflow.tables.kinds import Row
 
-Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 Subsets = dict[int, Ints]  # size -> columns
 
 

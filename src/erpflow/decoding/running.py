@@ -1,24 +1,21 @@
 """Run one decoding analysis, and make its tables."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed, parallel_config
-from joblib.externals.loky import get_reusable_executor
 
 from erpflow.arrays import Floats
 from erpflow.decoding import confounds, ranking
 from erpflow.decoding.applying import as_trained, read_model, session_digests
 from erpflow.decoding.balancing import FEWEST_PEOPLE
 from erpflow.decoding.comparing import compare_signals
+from erpflow.decoding.cores import Spread
 from erpflow.decoding.data import Data
 from erpflow.decoding.design import Design
-from erpflow.decoding.evaluation import Evaluation, Spread
+from erpflow.decoding.evaluation import Evaluation
 from erpflow.decoding.fitting import Recipe, predict
 from erpflow.decoding.gathering import Cohort
 from erpflow.decoding.intervals import score_intervals
@@ -52,16 +49,6 @@ class Analysis:
     elimination_step: int
     published_validation: MethodChoice | None  # if that protocol was asked for
     refit: bool = True
-
-
-@contextmanager
-def over_cores(count: int) -> Iterator[Spread]:
-    with parallel_config("loky", inner_max_num_threads=1):
-        try:
-            yield lambda function, items: Parallel(count)(map(delayed(function), items))
-        finally:
-            if count > 1:  # a job would otherwise wait for its idle workers
-                get_reusable_executor().shutdown(kill_workers=True)
 
 
 def decode(cohort: Cohort, analysis: Analysis, spread: Spread = map) -> Tables:

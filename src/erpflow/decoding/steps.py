@@ -163,8 +163,9 @@ class Decode(Step):
     def run(self, job: Job) -> None:
         import pandas as pd
 
+        from erpflow.decoding.cores import over_cores
         from erpflow.decoding.norms import check_norms
-        from erpflow.decoding.running import SOUND, apply_saved, decode, over_cores
+        from erpflow.decoding.running import SOUND, apply_saved, decode
         from erpflow.tables.files import read_table, write_table
 
         files, everyone = job.input, [who.cells for who in self.everyone]

@@ -80,7 +80,7 @@ class CleanEpochs:
 
 
 def read_clean_epochs(path: str | Path) -> CleanEpochs:
-    epochs = fif.read_epochs(path)
+    epochs = fif.read_epochs(path, preload=False)
     eeg = mne.pick_types(epochs.info, eeg=True, exclude=[])
     info = mne.pick_info(epochs.info, eeg)
     names = {code: name for name, code in epochs.event_id.items()}

@@ -33,6 +33,20 @@ class Filtering:
 
 
 @dataclass(frozen=True)
+class Place:
+    """Where a wave is measured: the mean of some channels, or else the global field power."""
+
+    channels: tuple[str, ...] | None
+
+    @property
+    def is_gfp(self) -> bool:
+        return self.channels is None
+
+    def channels_of(self, eeg: list[str]) -> list[str]:
+        return list(self.channels or eeg)
+
+
+@dataclass(frozen=True)
 class Scoring:
     design: dict[str, Terms]
     methods: list[MethodChoice]
@@ -43,6 +57,16 @@ class Scoring:
     seed: int
     lateral: dict[str, Laterality] = field(default_factory=dict)  # by contrast
     regions: dict[str, list[list[str]]] = field(default_factory=dict)  # by component
+
+    @property
+    def places(self) -> list[Place]:
+        found: list[Place] = []
+        for name, component in self.components.items():
+            alone = [[channel] for channel in component.channels if component.per_channel]
+            sets = [component.channels, *alone, *self.regions.get(name, [])]
+            found += [Place(tuple(channels)) for channels in sets]
+            found += [Place(None)] * ("gfp" in component.measures)
+        return list(dict.fromkeys(found))
 
 
 @dataclass(frozen=True)

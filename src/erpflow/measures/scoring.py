@@ -1,26 +1,19 @@
 """Score a session's averages, each with its standardized measurement error (Luck et al. 2021)."""
 
-import zlib
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from erpflow.arrays import MICROVOLTS, Floats
-from erpflow.averaging.driver import Averager, averager
 from erpflow.epochs.store import CleanEpochs
-from erpflow.measures.cells import Cell, cell_average
+from erpflow.measures.cellfit import CellFit, Resampled, cell_fits
 from erpflow.measures.filtering import Weights, as_measured
 from erpflow.measures.kinds import WHOLE
-from erpflow.measures.lateral import cells_with_epochs
 from erpflow.measures.records import Scoring, region_label
 from erpflow.measures.settings import Component
-from erpflow.measures.shapes import MEASURES, measured
-from erpflow.methods import MethodChoice
+from erpflow.measures.shapes import MEASURES, of_wave, pooled
 from erpflow.tables.kinds import Row
 
 NOT_LATERAL = "a spatial filter has no left and right"
@@ -38,9 +31,10 @@ def score_session(
     scoring: Scoring,
     threads: int = 1,
     weights: Weights | None = None,
+    saved: Resampled | None = None,
 ) -> Scores:
     """A filter's `weights` replace the mean of a component's channels, and no single channel."""
-    result = _score_channels(epochs, session, scoring, threads)
+    result = _score_channels(epochs, session, scoring, threads, saved)
     for name, of_component in (weights or {}).items():
         source, component = as_measured(epochs, scoring.components[name], of_component)
         design = {
@@ -63,99 +57,26 @@ def _labels(row: Row) -> tuple[str, ...]:
     return tuple(row[key] for key in ("condition", "part", "method", "measure"))
 
 
-def _score_channels(epochs: CleanEpochs, session: str, scoring: Scoring, threads: int) -> Scores:
-    named = [
-        channel
-        for name, component in scoring.components.items()
-        for channels in (component.channels, *scoring.regions.get(name, []))
-        for channel in (epochs.info.ch_names if "gfp" in component.measures else channels)
-    ]
-    wanted, result = sorted(set(epochs.picks(named))), Scores()
-    for cell, source in cells_with_epochs(epochs, scoring.design, scoring.lateral, scoring.splits):
-        # Seeded by the cell alone, so that adding to the study changes no earlier number.
-        seed = [scoring.seed, zlib.crc32(f"{session} {cell.condition} {cell.part}".encode())]
-        for method in scoring.methods:
-            fit = CellFit(source, wanted, cell, method, scoring, seed, threads)
-            for name, component in scoring.components.items():
-                labels = {"condition": cell.condition, "method": method.label, "component": name}
-                rows = _score_rows(fit, component, scoring.regions.get(name, []))
-                result.scores += [labels | row for row in rows]
-                if cell.part == WHOLE:
-                    result.waves += [labels | row for row in _wave_rows(fit, component)]
+def _score_channels(
+    epochs: CleanEpochs,
+    session: str,
+    scoring: Scoring,
+    threads: int,
+    saved: Resampled | None = None,
+) -> Scores:
+    result = Scores()
+    for fit in cell_fits(epochs, session, scoring, scoring.places, threads, saved):
+        for name, component in scoring.components.items():
+            labels = {
+                "condition": fit.cell.condition,
+                "method": fit.method.label,
+                "component": name,
+            }
+            rows = _score_rows(fit, component, scoring.regions.get(name, []))
+            result.scores += [labels | row for row in rows]
+            if fit.cell.part == WHOLE:
+                result.waves += [labels | row for row in _wave_rows(fit, component)]
     return result
-
-
-@dataclass
-class CellFit:
-    """One cell averaged by one method, on the channels `picks`. Amplitudes are µV."""
-
-    epochs: CleanEpochs
-    picks: list[int]
-    cell: Cell
-    method: MethodChoice
-    scoring: Scoring
-    seed: list[int]
-    threads: int
-
-    def __post_init__(self) -> None:
-        self.data, usable = self.epochs.data[:, self.picks], self.epochs.usable[:, self.picks]
-        self.fewest = self.cell.counts(usable).min(axis=0)
-        self.totals = self.cell.total(usable)
-        self.usable = usable & (self.fewest >= self.scoring.min_trials)
-        self.averager: Averager = averager(self.method.name, self.method.options)
-        waves, self.converged = cell_average(
-            self.cell, self.averager, self.data, self.epochs.times, self.usable
-        )
-        self.waves = waves * MICROVOLTS
-
-    def columns(self, channels: list[str]) -> list[int]:
-        return [self.picks.index(pick) for pick in self.epochs.picks(channels)]
-
-    def has_formula(self, columns: list[int]) -> bool:
-        """Whether the pooled wave is a plain mean of single-trial waves."""
-        usable = self.usable[:, columns]
-        return self.method.name == "mean" and bool((usable == usable[:, :1]).all())
-
-    def formula_error(self, single_trials: Floats, columns: list[int]) -> Floats:
-        """SD / sqrt(N), with the variances of a contrast's terms added."""
-        usable = self.usable[:, columns[0]]
-        members = self.cell.members & usable
-        shares = (self.cell.weights / members.sum(axis=1)) @ members
-        variance = np.zeros(single_trials.shape[1:])
-        for stratum in self.cell.strata():
-            rows = stratum[usable[stratum]]
-            if len(rows):
-                spread = single_trials[rows].var(axis=0, ddof=1) if len(rows) > 1 else np.nan
-                variance = variance + shares[rows[0]] ** 2 * len(rows) * spread
-        return np.sqrt(variance)
-
-    @cached_property
-    def resampled(self) -> Floats:
-        """(resamples, channels, times): the average again, its weights refitted each time."""
-        rng, strata = np.random.default_rng(self.seed), self.cell.strata()
-        draws = [
-            np.concatenate([rng.choice(stratum, len(stratum)) for stratum in strata])
-            for _ in range(self.scoring.bootstrap)
-        ]
-
-        def refit(rows: Any) -> Floats:
-            inputs = self.cell, self.averager, self.data, self.epochs.times, self.usable
-            return cell_average(*inputs, rows=rows)[0] * MICROVOLTS
-
-        with ThreadPoolExecutor(self.threads) as pool:
-            return np.reshape(list(pool.map(refit, draws)), (len(draws), *self.waves.shape))
-
-    def error(self, columns: list[int], score: Any, linear: bool) -> Floats:
-        """The standard error of `score`, a function of (..., channels, times), on the `columns`."""
-        if self.fewest[columns].min() < 2:
-            return score(self.waves[columns]) * np.nan
-        if linear and self.has_formula(columns):
-            return self.formula_error(score(self.data[:, columns] * MICROVOLTS), columns)
-        scores = score(self.resampled[:, columns])
-        defined = scores[np.isfinite(scores).all(axis=tuple(range(1, scores.ndim)))]
-        if len(defined) < max(2, len(scores) / 2):
-            return score(self.waves[columns]) * np.nan
-        return defined.std(axis=0, ddof=1)
 
 
 def _score_rows(fit: CellFit, component: Component, regions: list[list[str]]) -> Iterator[Row]:
@@ -173,18 +94,18 @@ def _score_rows(fit: CellFit, component: Component, regions: list[list[str]]) ->
         if not row["note"]:
             sign = -1 if component.polarity == "negative" else 1
             score = partial(
-                measured,
+                of_wave,
                 name,
                 times=fit.epochs.times,
                 window=component.window,
                 sign=sign,
                 fraction=component.fraction,
             )
-            row["value"] = float(score(fit.waves[columns]))
+            row["value"] = float(score(pooled(fit.waves[columns], name == "gfp")))
             if np.isnan(row["value"]):
                 row["note"] = measure.when_undefined
             else:
-                row["sme"] = float(fit.error(columns, score, linear=name == "mean"))
+                row["sme"] = float(fit.error(columns, score, name == "mean", name == "gfp"))
                 row["note"] = _caveats(fit, names, columns)
         yield row
 
@@ -193,7 +114,7 @@ def _wave_rows(fit: CellFit, component: Component) -> Iterator[Row]:
     columns = fit.columns(component.channels)
     if not _why_no_average(fit, columns):
         count = int(fit.totals[columns].min())
-        errors = fit.error(columns, lambda waves: waves.mean(axis=-2), linear=True)
+        errors = fit.error(columns, lambda wave: wave, linear=True)
         for time, value, se in zip(
             fit.epochs.times, fit.waves[columns].mean(axis=0), errors, strict=True
         ):

@@ -85,10 +85,21 @@ MEASURES = {
 }
 
 
+def pooled(waves: Floats, is_gfp: bool = False) -> Floats:
+    """Of (..., channels, times), the channels' mean, or their SD."""
+    return waves.std(axis=-2) if is_gfp else waves.mean(axis=-2)
+
+
 def measured(
     name: str, waves: Floats, times: Floats, window: tuple[float, float], sign: int, fraction: float
 ) -> Floats:
-    """A measure of (..., channels, times): of the channels' mean, or for `gfp` their SD."""
-    wave = waves.std(axis=-2) if name == "gfp" else waves.mean(axis=-2)
+    """A measure of (..., channels, times)."""
+    return of_wave(name, pooled(waves, name == "gfp"), times, window, sign, fraction)
+
+
+def of_wave(
+    name: str, wave: Floats, times: Floats, window: tuple[float, float], sign: int, fraction: float
+) -> Floats:
+    """A measure of a `pooled` wave."""
     options = {"fraction": fraction} if name == "fractional-peak-latency" else {}
     return MEASURES[name].function(wave, times, within(times, window), sign, **options)

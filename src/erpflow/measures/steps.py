@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from erpflow.channels.names import find_channel
@@ -16,7 +16,7 @@ from erpflow.measures.filtersteps import (
     has_filters,
 )
 from erpflow.measures.kinds import Quantity
-from erpflow.measures.records import Laterality, Scoring, Terms, laterality_of, splits_of
+from erpflow.measures.records import Laterality, Place, Scoring, Terms, laterality_of, splits_of
 from erpflow.measures.settings import Component, trial_quantities
 from erpflow.measures.tables import (
     FILTER_MAPS,
@@ -171,13 +171,49 @@ class Score(SessionStep):
         epochs, components = read_clean_epochs(job.input.epochs), self.scoring.components
         filtered = [name for name, component in components.items() if component.spatial_filter]
         weights = read_weights(job.input.weights, filtered)
-        result = score_session(epochs, job.wildcards.folder, self.scoring, job.threads, weights)
+        saved = np.load(job.input.resampled) if job.input.resampled else None
+        result = score_session(
+            epochs, job.wildcards.folder, self.scoring, job.threads, weights, saved
+        )
         for row in result.scores if self.wavelet_check else []:
             row["note"] = with_wavelet_warning(row.get("note"))
         write_table(job.output.scores, SCORES, result.scores, **self.who.cells)
         write_table(job.output.waves, WAVES, result.waves, **self.who.cells)
         halves = split_halves(epochs, job.wildcards.folder, self.scoring, weights)
         np.savez(job.output.halves, **halves)  # type: ignore[arg-type]
+
+
+def resamples_ahead(plan: Plan) -> bool:
+    """The mean's bootstrap is quick and seldom needed, so it is left to the scores."""
+    average = plan.study.average
+    is_slow = any(method.choice.name != "mean" for method in average.methods)
+    return is_slow and bool(average.bootstrap and plan.study.erps)
+
+
+@dataclass(frozen=True)
+class Resample(SessionStep):
+    scoring: Scoring  # without the components, whose windows do not matter here
+    places: list[Place]
+
+    @classmethod
+    def of(cls, plan: Plan, session: Session) -> Self:
+        scoring = Score.of(plan, session).scoring
+        methods = [method for method in scoring.methods if method.name != "mean"]
+        return cls(replace(scoring, methods=methods, components={}, regions={}), scoring.places)
+
+    @classmethod
+    def is_wanted(cls, plan: Plan) -> bool:
+        return resamples_ahead(plan)
+
+    def run(self, job: Job) -> None:
+        import numpy as np
+
+        from erpflow.epochs.store import read_clean_epochs
+        from erpflow.measures.cellfit import resample_session
+
+        epochs = read_clean_epochs(job.input[0])
+        waves = resample_session(epochs, job.wildcards.folder, self.scoring, self.places)
+        np.savez(job.output[0], **waves)  # type: ignore[arg-type]
 
 
 def parts_of_other_kinds(plan: Plan, _: object, part: str) -> list[str]:
