@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from timeit import repeat
+from timeit import timeit
 
 import numpy as np
 from scipy.signal import lfilter
@@ -17,8 +17,9 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import oracles
 
 
-def seconds(work: Callable[[], object]) -> float:
-    return min(repeat(work, number=1, repeat=5))
+def least_seconds(*works: Callable[[], object], rounds: int) -> Floats:
+    """They take turns, so that a slow minute of the machine falls on all alike."""
+    return np.min([[timeit(work, number=1) for work in works] for _ in range(rounds)], axis=0)
 
 
 def with_numpy(data: Floats) -> list[Floats]:
@@ -31,11 +32,12 @@ if __name__ == "__main__":
     for count in (72, 864, 8640):
         noise = lfilter([1], [1, -0.9], np.random.default_rng(0).normal(0, 4e-6, (count, 64, 151)))
         data = noise + 5e-6 * np.sin(np.arange(151) / 10)
-        peer, ours = (
-            seconds(partial(with_numpy, data)),
-            seconds(partial(erpflow.average, data, "corwacfm")),
+        peer, ours = least_seconds(
+            partial(with_numpy, data),
+            partial(erpflow.average, data, "corwacfm"),
+            rounds=max(20_000 // count, 5),
         )
-        robust = seconds(partial(erpflow.average, data, "robust"))
+        (robust,) = least_seconds(partial(erpflow.average, data, "robust"), rounds=2)
         print(
             f"{count} epochs: NumPy {peer:.3f} s, corwacfm {ours:.4f} s "
             f"({peer / ours:.1f}x), robust {robust:.3f} s"

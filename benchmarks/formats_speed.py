@@ -36,7 +36,7 @@ def main(folder: Path) -> None:
         for name, root in roots.items():
             dataset = {"root": str(root), "subjects": ["01"]}
             command = run_command(paths, 1, Path(scratch, name), cores=1, dataset=dataset)
-            costs[name] = measured([*command, "--until", "trials"])
+            costs[name] = measured([*command, "--until", "trials"], True, root.glob("sub-01/eeg/*"))
             ratio = costs[name].seconds / costs["BrainVision"].seconds
             print(f"{name}: {costs[name]}, {ratio:.2f} times BrainVision's time")
 

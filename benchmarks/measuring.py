@@ -4,6 +4,7 @@ import contextlib
 import os
 import subprocess
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,17 +17,24 @@ class Cost(NamedTuple):
     seconds: float
     gigabytes: float  # of the largest process
     together: float  # of all at once, counting the pages that they share for each
+    computing: float  # seconds in the programs' own code, and not the system's, on their cores
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
 
 
-def measured(command: list[Any]) -> Cost:
-    started, largest, together = time.perf_counter(), 0, 0
+def measured(command: list[Any], one_core: bool = False, cached: Iterable[Path] = ()) -> Cost:
+    """The `cached` files are read first, so that no program waits for the disk."""
+    for path in cached:
+        with path.open("rb") as file:
+            while file.read(1 << 20):
+                pass
+    cores = psutil.Process().cpu_affinity()[-1 if one_core else 0 :]
+    started, before, largest, together = time.perf_counter(), _computing(cores), 0, 0
     with subprocess.Popen(
         command, stdout=subprocess.DEVNULL, env=os.environ | ONE_THREAD
     ) as process:
-        top = psutil.Process(process.pid)
+        (top := psutil.Process(process.pid)).cpu_affinity(cores)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 family = (top, *top.children(recursive=True))
@@ -36,7 +44,12 @@ def measured(command: list[Any]) -> Cost:
             time.sleep(0.1)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - started, largest / 1e9, together / 1e9)
+    seconds = time.perf_counter() - started
+    return Cost(seconds, largest / 1e9, together / 1e9, _computing(cores) - before)
+
+
+def _computing(cores: list[int]) -> float:
+    return sum(psutil.cpu_times(percpu=True)[core].user for core in cores)
 
 
 def _peak(process: psutil.Process) -> int:

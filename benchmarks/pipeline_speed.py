@@ -8,6 +8,7 @@ It needs 8 GB of memory and 6 GB of disk. Install mne-bids-pipeline in an enviro
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from erpflow.paths import StudyPaths
 from erpflow.simulation.responses import N250_CHANNELS
 
 from face_study import run_command, write_dataset
-from measuring import folder_gigabytes, measured
+from measuring import Cost, folder_gigabytes, measured
 
 PEER_SETTINGS = {
     "task": "joe",
@@ -42,11 +43,17 @@ def error(table: Path, truth: pd.Series) -> str:
     return f"RMSE {np.sqrt(((found - truth).dropna() ** 2).mean()):.3f} µV in {len(found)} trials"
 
 
+def on_one_core(paths: StudyPaths, command: list[Any]) -> Cost:
+    return measured(command, True, Path(paths.simulated()).glob("sub-01/eeg/*"))
+
+
 def change_a_window(paths: StudyPaths, results: Path) -> None:
-    whole = measured(run_command(paths, 4, results, cores=1, keep="epochs"))
+    whole = on_one_core(paths, run_command(paths, 4, results, cores=1, keep="epochs"))
     person = folder_gigabytes(results / "faces/sub-01")
     later = {"N250": {"window": [0.24, 0.33], "channels": list(N250_CHANNELS)}}
-    again = measured(run_command(paths, 4, results, cores=1, keep="epochs", components=later))
+    again = on_one_core(
+        paths, run_command(paths, 4, results, cores=1, keep="epochs", components=later)
+    )
     print(f"4 people with keep: epochs: {whole}, {1000 * person:.0f} MB a person")
     print(f"a changed window: {again}, {again.seconds / whole.seconds:.2f} of the whole run")
 
@@ -59,29 +66,37 @@ def main(folder: Path, peer: str | None) -> None:
         script = [sys.executable, Path(__file__).with_name("plain_script.py"), paths.simulated()]
         scripts = {}
         for fit in ("usual", "same"):
-            scripts[fit] = measured([*script, scratch / "plain.tsv", fit, *N250_CHANNELS])
+            scripts[fit] = on_one_core(paths, [*script, scratch / "plain.tsv", fit, *N250_CHANNELS])
             rmse = error(scratch / "plain.tsv", truth["N250"])
             print(f"plain script, {fit} ICA: {scripts[fit]}, {rmse}")
         costs = {}
         for stage in ("trials", "report"):
             command = run_command(paths, 1, scratch / stage, cores=1)
-            costs[stage] = measured([*command, "--until", stage])
+            costs[stage] = on_one_core(paths, [*command, "--until", stage])
             print(f"erpflow until {stage}: {costs[stage]}")
         print(f"erpflow: {error(scratch / 'trials/faces/tables/trials.tsv', truth['N250'])}")
-        four = measured([*run_command(paths, 4, scratch / "four", cores=1), "--until", "trials"])
-        first, further = costs["trials"].seconds, (four.seconds - costs["trials"].seconds) / 3
-        for fit, cost in scripts.items():
-            print(
-                f"{cost.seconds / first:.1f} times as fast as the script with the {fit} ICA, and "
-                f"{cost.seconds / further:.1f} times for each further recording ({further:.1f} s)"
-            )
+        four = on_one_core(
+            paths, [*run_command(paths, 4, scratch / "four", cores=1), "--until", "trials"]
+        )
+        for clock in ("seconds", "computing"):
+            first = getattr(costs["trials"], clock)
+            further = (getattr(four, clock) - first) / 3
+            print(f"{clock}: one recording {first:.1f} s, each further one {further:.1f} s")
+            for fit, cost in scripts.items():
+                slow = getattr(cost, clock)
+                print(
+                    f"  the script with the {fit} ICA, {slow:.1f} s: {slow / first:.1f} and "
+                    f"{slow / further:.1f} times as long"
+                )
         print(f"results on disk: {folder_gigabytes(scratch / 'report'):.3f} GB")
         change_a_window(paths, scratch / "lean")
         if peer:
             roots = {"bids_root": paths.simulated(), "deriv_root": str(scratch / "peer")}
             lines = (f"{key} = {value!r}\n" for key, value in (PEER_SETTINGS | roots).items())
             (scratch / "peer.py").write_text("".join(lines))
-            cost = measured([peer, "--config", scratch / "peer.py", "--steps", "preprocessing"])
+            cost = on_one_core(
+                paths, [peer, "--config", scratch / "peer.py", "--steps", "preprocessing"]
+            )
             print(f"mne-bids-pipeline's preprocessing, with its figures: {cost}")
             print(
                 f"{cost.seconds / costs['report'].seconds:.1f} times erpflow's time to its report"

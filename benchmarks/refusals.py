@@ -43,6 +43,19 @@ def long_epochs(folder: Path, stem: Path) -> list[str]:
     return CHECK
 
 
+def long_gap(folder: Path, _: Path) -> list[str]:
+    """Two records of a second, a year apart. Gaps are filled."""
+    general = ["0", "X", "X", "01.01.00", "00.00.00", "768", "EDF+D", "2", "1", "2"]
+    head = "".join(map(str.ljust, general, (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)))
+    signals = [("Cz", "EDF Annotations"), ("", ""), ("uV", ""), ("-1", "-1"), ("1", "1")]
+    signals += [("-32768",) * 2, ("32767",) * 2, ("", ""), ("250", "20"), ("", "")]
+    for cells, width in zip(signals, (16, 80, 8, 8, 8, 8, 8, 80, 8, 32), strict=True):
+        head += "".join(cell.ljust(width) for cell in cells)
+    records = (bytes(500) + (b"+%d\x14\x14" % at).ljust(40, b"\0") for at in (0, 31_536_000))
+    (folder / "gap.edf").write_bytes(head.encode() + b"".join(records))
+    return ["import", "gap.edf", "--subject", "1", "--task", "t", "--root", "new"]
+
+
 def wide_export(folder: Path, _: Path) -> list[str]:
     names = ",".join(f"E{n}" for n in range(50_000))
     (folder / "wide.csv").write_text(names + "\n" + (",".join("1" * 50_000) + "\n") * 200)
@@ -61,6 +74,7 @@ CASES: dict[str, Case] = {
     ),
     "29 GB of epochs": long_epochs,
     "an export of 50,000 columns": wide_export,
+    "an EDF with a year's gap": long_gap,
 }
 
 

@@ -108,6 +108,15 @@ def test_the_same_bits_on_any_threads_and_instructions(method):
         _kernel.limit_vector_width(8)
 
 
+@given(st.integers(1, 30), st.integers(0, 10_000), st.sampled_from([np.nan, np.inf, -np.inf]))
+def test_one_value_that_is_not_finite_is_found_anywhere(n_times, place, value):
+    data = np.ones((3, 2, n_times))
+    epoch, channel, _ = where = np.unravel_index(place % data.size, data.shape)
+    data[where] = value
+    with pytest.raises(ValueError, match=f"epoch {epoch}, channel {channel} holds"):
+        erpflow.average(data, "corwacfm")
+
+
 @every_method
 def test_unusual_arrays(method):
     data = epochs()

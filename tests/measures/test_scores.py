@@ -6,6 +6,7 @@ from scipy.stats import norm, sem
 
 from erpflow.averaging.settings import AverageMethod
 from erpflow.epochs.store import CleanEpochs
+from erpflow.measures.cellfit import CellFit, resample_session
 from erpflow.measures.records import Scoring
 from erpflow.measures.scoring import score_session
 from erpflow.measures.settings import Component
@@ -36,6 +37,24 @@ def scores(
     scoring = Scoring(design, methods, components, list(splits), min_trials, bootstrap, seed=0)
     rows = pd.DataFrame(score_session(epochs, "sub-01", scoring).scores)
     return rows.set_index(["condition", "part", "channel", "measure"]).sort_index()
+
+
+def test_saved_bootstrap_waves_give_a_new_window_the_same_errors(monkeypatch):
+    def scoring(window):
+        measures = {"measures": ["mean", "area-latency", "gfp"], "polarity": "negative"}
+        component = Component(window=window, channels=["P8", "P7"], per_channel=True, **measures)
+        methods = [AverageMethod.model_validate(name).choice for name in ("median", "corwacfm")]
+        return Scoring(DESIGN, methods, {"N": component}, [2], 1, 20, 0, {}, {"N": [["P7", "P8"]]})
+
+    epochs, first, later = session(), scoring((0.1, 0.2)), scoring((0.15, 0.25))
+    epochs.usable[::7, 0] = False
+    saved = resample_session(epochs, "sub-01", first, first.places)
+    anew = score_session(epochs, "sub-01", later)
+    monkeypatch.delattr(CellFit, "resampled")
+    found = score_session(epochs, "sub-01", later, saved=saved)
+    assert pd.DataFrame(anew.scores)["sme"].gt(0).all()
+    assert pd.DataFrame(found.scores).equals(pd.DataFrame(anew.scores))
+    assert found.waves == anew.waves
 
 
 def test_a_local_peak_is_never_a_flank():

@@ -18,7 +18,8 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("caching")
     write_run(folder / "bids", "01", seed=1)
     write_run(folder / "bids", "02", seed=2, rate=500)  # too large to be hashed
-    study = write_study(folder, ocular={"method": "auto"}, statistics=[TEST])
+    average = {"methods": ["mean", "median"], "bootstrap": 5}
+    study = write_study(folder, ocular={"method": "auto"}, average=average, statistics=[TEST])
     run_study(study)
     return study
 
@@ -54,6 +55,11 @@ def test_a_second_run_does_nothing(study):
 def test_a_new_window_repeats_no_signal_processing(study):
     with with_settings(study, components={"P3": {"window": [0.3, 0.45], "channels": ["Pz"]}}):
         assert jobs(study)["01"] == {"amplitudes", "score"}
+
+
+def test_other_channels_repeat_the_bootstrap(study):
+    with with_settings(study, components={"P3": {"window": [0.3, 0.4], "channels": ["Cz"]}}):
+        assert jobs(study)["01"] == {"amplitudes", "resample", "score"}
 
 
 def test_a_new_test_repeats_only_the_tests_and_the_report(study):

@@ -80,6 +80,13 @@ def test_jobs_do_not_outlive_a_killed_snakemake(study, tmp_path):
     assert not list(tmp_path.rglob("*scores_table.tsv"))
 
 
+def test_a_users_script_does_not_stand_in_for_a_library(study, on_one_core, tmp_path):
+    (tmp_path / "picard.py").write_text("raise SystemExit('mine')")
+    command = [sys.executable, "-m", "erpflow", "run", study, "--until", "statistics"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert tables(tmp_path / "results") == on_one_core
+
+
 def test_a_second_start_is_refused_and_harms_nothing(study, on_one_core, tmp_path):
     with start(study, tmp_path) as first:
         wait_for(first, tmp_path, "test/**/*referenced_eeg.fif")

@@ -21,7 +21,7 @@ def recorded_signals(plan: Plan, ledger: Ledger) -> dict[str, str]:
 def save_edited_signals(plan: Plan, ledger: Ledger) -> None:
     """Snakemake deletes a temporary file whoever wrote it last."""
     for name, digest in recorded_signals(plan, ledger).items():
-        if not ledger.holds(name, digest):
+        if not ledger.holds(name, digest):  # `Ledger.edited` would read every other result too
             ledger.keep_copy(name)
 
 

@@ -110,14 +110,16 @@ class DrawTests(GroupStep):
             read_table(job.input.tests, STATISTICS),
         )
         sessions = _session_files(self.everyone, job)
-        trials = read_table(job.input.trials, TRIALS)
-        by_channel = read_table(job.input.channels, TRIAL_CHANNELS) if job.input.channels else None
+        trials, by_channel, members = pd.DataFrame(), None, np.load(job.input.clusters)
+        if any(design.test == "mixed" for design in self.designs):
+            trials = read_table(job.input.trials, TRIALS)
+            if job.input.channels:
+                by_channel = read_table(job.input.channels, TRIAL_CHANNELS)
         with gallery(job.output[0], self.style) as figures:
             for given in self.designs:
                 design = replace(given, channels=places_of(given, scores))
                 rows = tests[tests["name"] == design.name]
                 if design.test == "cluster":
-                    members = np.load(job.input.clusters)
                     clear = [members[str(row)] for row in rows.index[rows["p"] < 0.05]]
                     draw_clusters(
                         figures, design, differences(design, sessions, scores), rows, clear

@@ -51,6 +51,9 @@ class Run:
         workflow = self.workflow
         os.environ["ERPFLOW_SOURCE"] = str(BUNDLE)  # for envs/erpflow.post-deploy.sh
         if workflow.remote_exec:
+            # On a cluster's node, the Snakemake that runs the steps is given no executor.
+            if "--executor" not in sys.argv and not self.is_module:
+                start_launcher(draws=False)
             return
         for plan in self.studies.plans.values():
             _mark_origin(plan)
