@@ -13,13 +13,13 @@ run: .venv/installed
 	@$(VENV) -m erpflow run $(if $(filter-out all,$(CORES)),--cores $(CORES))
 
 test: .venv/installed-dev
-	$(VENV) -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder -m "not long"
+	$(VENV) -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 
 quick: .venv/installed-dev
-	$(VENV) -m pytest --numprocesses auto --dist loadfile --quick -rfE -m "not long"
+	$(VENV) -m pytest --numprocesses auto --dist loadfile --quick -rfE
 
 validate: .venv/installed-dev
-	ERPFLOW_TEST_SEQUENCES=20 $(VENV) -m pytest -m long
+	ERPFLOW_TEST_SEQUENCES=20 $(VENV) -m pytest tests/keeping/test_sequences.py
 	$(VENV) -m validation
 
 lint: .venv/installed-dev

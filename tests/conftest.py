@@ -26,6 +26,8 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    # The longest files go first, so that no core waits for the last of them.
+    items.sort(key=lambda item: item.path.parent.name not in ("whole", "workflow"))
     if config.getoption("quick"):
         items[:] = [item for item in items if not _is_slow(item)]
 

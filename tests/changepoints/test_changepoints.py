@@ -197,7 +197,7 @@ def test_the_group_and_the_comparison():
     assert tests[2]["p"] == pytest.approx(wilcoxon(*spreads).pvalue)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_pooled_interval_covers_the_truth():
     rng, covered = np.random.default_rng(0), []
     analysis = Analysis("N", "a", ["a"], [MethodChoice("posterior", {"plateau": True}, label="p")])

@@ -21,7 +21,7 @@ def balanced(results, level="group"):
     return rows.set_index(["name", "protocol"]).sort_index()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", list(PRESETS)[:5])
 def test_a_preset_finds_the_planted_effect_and_nothing_else(preset):
     planted, none = (measure(preset, effect, seed=0) for effect in (1, 0))
@@ -59,7 +59,7 @@ def by_scikit_learn(results):
     }
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_muse_faces_against_houses(real_data, tmp_path):
     analyses = [
         {"name": name, "target": "condition", "features": ["erp"], "model": "lda"}

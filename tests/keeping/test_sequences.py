@@ -77,7 +77,7 @@ class User:
         return {path.name: path.read_bytes() for path in found if path not in self.files}
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ERPFLOW_TEST_SEQUENCES", "1"))))
 def test_any_sequence_ends_as_a_fresh_run_does(seed, tmp_path):
     for n, subject in enumerate(PEOPLE):

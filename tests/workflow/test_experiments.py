@@ -8,8 +8,6 @@ import pytest
 
 from helpers import REPOSITORY, assert_auto_is_best
 
-pytestmark = pytest.mark.long
-
 
 @pytest.fixture(scope="module")
 def experiments(tmp_path_factory):

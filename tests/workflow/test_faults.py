@@ -72,12 +72,12 @@ def test_jobs_do_not_outlive_a_killed_snakemake(study, tmp_path):
         average={"methods": ["corwacfm"], "bootstrap": 100_000},
     )
     with start(slow, tmp_path) as run:
-        wait_for(run, tmp_path, "test/logs/*/*_score.log")
+        wait_for(run, tmp_path, "test/logs/*/*_resample.log")
         family = psutil.Process(run.pid).children(recursive=True)
         run.kill()
         run.stderr.read()  # ends when the last process that shares it does
     assert family
-    assert not list(tmp_path.rglob("*scores_table.tsv"))
+    assert not list(tmp_path.rglob("*resampled_arrays.npz"))
 
 
 def test_a_users_script_does_not_stand_in_for_a_library(study, on_one_core, tmp_path):
@@ -155,3 +155,26 @@ def test_jobs_find_the_libraries_loaded_and_keep_their_exit_status(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    ("first", "is_shared"),
+    [
+        ("pass", True),
+        ("raise ValueError", False),
+        ("import pywt", False),
+        ("os.kept = b'x' * 100_000_000", False),
+    ],
+)
+def test_only_a_job_that_leaves_nothing_behind_hands_its_process_on(first, is_shared, tmp_path):
+    (tmp_path / "first.py").write_text(f"import os; print(os.getpid(), flush=True); {first}")
+    (tmp_path / "second.py").write_text("import os; print(os.getpid())")
+    script = (
+        "import subprocess, sys\n"
+        "from erpflow.workflow import launching\n"
+        "launching._ANALYSIS.clear()\n"
+        "launching.start_launcher(draws=False)\n"
+        "for name in ('first.py', 'second.py'): subprocess.call([sys.executable, name])"
+    )
+    one, other = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).split()
+    assert (one == other) == is_shared
