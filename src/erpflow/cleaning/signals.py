@@ -12,6 +12,7 @@ from erpflow.preprocessing.filtering import band_pass
 from erpflow.preprocessing.timeline import Timeline
 
 EYE_BAND = (1, 10)
+AT_A_TIME = 40  # channels at the full rate
 LOWEST_RATE = 50  # Hz; enough for that band
 GROSS_PEAK_TO_PEAK = 800e-6  # volts within a second, on any channel: more than a blink
 GROSS_FACTOR = 5  # times the usual size, on most channels at once
@@ -36,12 +37,16 @@ def eye_signals(
 ) -> EyeSignals:
     eeg, eog = (mne.pick_types(raw.info, **{kind: True}) for kind in ("eeg", "eog"))
     step = max(1, int(timeline.rate // LOWEST_RATE))
-    data = raw.get_data([*eeg, *eog])
-    if published:
-        _hann_band_pass(data, timeline)
-    else:
-        band_pass(data, timeline, EYE_BAND, order=2)
-    data, rate = data[:, ::step].copy(), timeline.rate / step
+    picks, rate = [*eeg, *eog], timeline.rate / step
+    data = np.empty((len(picks), -(-raw.n_times // step)))
+    for first in range(0, len(picks), AT_A_TIME):
+        some = raw.get_data(picks[first : first + AT_A_TIME])
+        if published:
+            _hann_band_pass(some, timeline)
+        else:
+            band_pass(some, timeline, EYE_BAND, order=2)
+        data[first : first + AT_A_TIME] = some[:, ::step]
+        del some
     info, signals = mne.pick_info(raw.info, eeg), data[: len(eeg)]
     eyes = {raw.ch_names[pick]: signal for pick, signal in zip(eog, data[len(eeg) :], strict=True)}
     task = timeline.in_task()[::step]

@@ -12,25 +12,25 @@ typedef struct {
     double slopes[CHANNELS];
     const double *ramp; /* times a channel's slope, it is subtracted first */
     ptrdiff_t step, length, pad;
-    int mirror;
     const double *sections, *settled;
     ptrdiff_t n_sections;
-    double *rows, *state; /* to work in: a vector for each padded sample, and two for a section */
+    double *before, *after; /* `pad` vectors each, in the order of time */
+    double *state;          /* to work in: two vectors for each section */
 } filtering;
 
 INLINE void gather(lanes *x, const filtering *f, ptrdiff_t t) {
     double *const *s = f->signals;
     ptrdiff_t at = t * f->step;
     *x = (lanes){s[0][at], s[1][at], s[2][at], s[3][at], s[4][at], s[5][at], s[6][at], s[7][at]};
-    *x -= *(const lanes *)f->slopes * f->ramp[t];
 }
 
-/* A padded sample, `beyond` the sample `end`. */
-INLINE void reflect(lanes *x, const filtering *f, ptrdiff_t end, ptrdiff_t beyond) {
-    lanes pivot;
-    gather(x, f, end - beyond);
-    gather(&pivot, f, end);
-    if (!f->mirror) *x = 2 * pivot - *x;
+INLINE void scatter(const lanes *x, const filtering *f, ptrdiff_t t) {
+    for (int k = 0; k < CHANNELS; k++) f->signals[k][t * f->step] = (*x)[k];
+}
+
+INLINE void detrended(lanes *x, const filtering *f, ptrdiff_t t) {
+    gather(x, f, t);
+    *x -= *(const lanes *)f->slopes * f->ramp[t];
 }
 
 INLINE void advance(lanes *x, const double *sections, ptrdiff_t n_sections, lanes *state) {
@@ -45,22 +45,28 @@ INLINE void advance(lanes *x, const double *sections, ptrdiff_t n_sections, lane
 
 /* Each way starts as if its first value had always held. */
 INLINE void cascade(const filtering *f, const ptrdiff_t n_sections, lanes *restrict state) {
-    lanes x, *rows = (lanes *)f->rows + f->pad;
+    lanes x, *before = (lanes *)f->before, *after = (lanes *)f->after;
     ptrdiff_t last = f->length - 1;
-    reflect(&x, f, 0, -f->pad);
+    if (f->pad) x = before[0];
+    else detrended(&x, f, 0);
     for (ptrdiff_t n = 0; n < 2 * n_sections; n++) state[n] = f->settled[n] * x;
-    for (ptrdiff_t t = -f->pad; t <= last + f->pad; t++) {
-        if (t < 0) reflect(&x, f, 0, t);
-        else if (t > last) reflect(&x, f, last, t - last);
-        else gather(&x, f, t);
+    for (ptrdiff_t t = 0; t < f->pad; t++) advance(before + t, f->sections, n_sections, state);
+    for (ptrdiff_t t = 0; t <= last; t++) {
+        detrended(&x, f, t);
         advance(&x, f->sections, n_sections, state);
-        rows[t] = x;
+        scatter(&x, f, t);
+    }
+    for (ptrdiff_t t = 0; t < f->pad; t++) {
+        x = after[t];
+        advance(&x, f->sections, n_sections, state);
+        after[t] = x;
     }
     for (ptrdiff_t n = 0; n < 2 * n_sections; n++) state[n] = f->settled[n] * x;
-    for (ptrdiff_t t = last + f->pad; t >= 0; t--) {
-        x = rows[t];
+    for (ptrdiff_t t = f->pad - 1; t >= 0; t--) advance(after + t, f->sections, n_sections, state);
+    for (ptrdiff_t t = last; t >= 0; t--) {
+        gather(&x, f, t);
         advance(&x, f->sections, n_sections, state);
-        if (t <= last) for (int k = 0; k < CHANNELS; k++) f->signals[k][t * f->step] = x[k];
+        scatter(&x, f, t);
     }
 }
 

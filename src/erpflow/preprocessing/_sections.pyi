@@ -8,7 +8,7 @@ def filter_both_ways(
     ramp: Floats,
     sections: Floats,
     settled: Floats,
-    mirror: bool,
-    rows: Floats,
+    before: Floats,
+    after: Floats,
     state: Floats,
 ) -> None: ...

@@ -12,11 +12,11 @@ cdef extern from "_sections.h" nogil:
         double slopes[CHANNELS]
         const double* ramp
         Py_ssize_t step, length, pad
-        bint mirror
         const double* sections
         const double* settled
         Py_ssize_t n_sections
-        double* rows
+        double* before
+        double* after
         double* state
     void both_ways(filtering)
 
@@ -29,15 +29,15 @@ def filter_both_ways(
     const double[::1] ramp,
     const double[:, ::1] sections,
     const double[:, ::1] settled,
-    bint mirror,
-    double[:, ::1] rows,
+    double[:, ::1] before,
+    double[:, ::1] after,
     double[::1] state,
 ):
     """Take from up to `AT_ONCE` (channels, samples) their `slopes` times the `ramp`, and filter
     them in place. `settled` is SciPy's sosfilt_zi.
 
-    `rows` and `state` are to work in. The first is (padded samples, AT_ONCE) and so sets the
-    padding, which is shorter than the signals; the second has AT_ONCE values for each of `settled`.
+    `before` and `after` are the padding as (samples, AT_ONCE), and are spoilt. `state` is to work
+    in, and has AT_ONCE values for each of `settled`.
     """
     cdef filtering f
     cdef Py_ssize_t k, row
@@ -45,8 +45,8 @@ def filter_both_ways(
         row = min(k, len(signals) - 1)  # spare lanes repeat the last channel
         f.signals[k], f.slopes[k] = &signals[row, 0], slopes[row]
     f.ramp, f.step, f.length = &ramp[0], signals.strides[1] // <int>sizeof(double), len(ramp)
-    f.pad, f.mirror = (len(rows) - f.length) // 2, mirror
+    f.pad, f.before, f.after = len(after), &before[0, 0], &after[0, 0]
     f.sections, f.settled, f.n_sections = &sections[0, 0], &settled[0, 0], len(sections)
-    f.rows, f.state = &rows[0, 0], &state[0]
+    f.state = &state[0]
     with nogil:
         both_ways(f)
