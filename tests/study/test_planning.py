@@ -14,6 +14,7 @@ from erpflow.recordings.setup import common_rate
 from erpflow.study.plan import plan_study
 
 from helpers import CHANNELS, REPOSITORY, erpflow, write_run, write_study
+from warm import run_module
 
 
 @pytest.fixture
@@ -34,10 +35,8 @@ def folder(tmp_path):
 def test_a_mistake_stops_both_ways_of_running_before_any_work(folder, change, message):
     study = write_study(folder, **change)
     assert message in erpflow("run", study, cwd=folder, succeeds=False)
-    command = [sys.executable, "-m", "snakemake", "-c1", "-s", REPOSITORY / "Snakefile"]
-    done = subprocess.run(
-        [*command, "--config", f"studies={study}"], cwd=folder, capture_output=True, text=True
-    )
+    arguments = ["-c1", "-s", REPOSITORY / "Snakefile", "--config", f"studies={study}"]
+    done = run_module("snakemake", arguments, folder)
     assert done.returncode != 0
     assert message in done.stderr
     assert "Traceback" not in done.stderr + done.stdout

@@ -1,8 +1,6 @@
 """The ERP CORE presets, on simulated recordings with the paper's codes and a planted effect."""
 
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -12,6 +10,7 @@ from erpflow.cli.main import main
 from erpflow.study.plan import plan_study
 
 from helpers import REPOSITORY, table, write_run
+from warm import run_module
 
 EYES = ["HEOG_left", "HEOG_right", "VEOG_lower"]
 EEG = "FP2 FCz C3 C4 CPz Pz P9 P10 PO7 PO8".split()
@@ -82,9 +81,8 @@ def test_each_preset_is_offered_and_recovers_its_effect(tmp_path, capsys):
         text = init(capsys, tmp_path / task, "--preset", f"erp-core-{task}")
         (tmp_path / f"{task}.yaml").write_text(text + "ocular: {method: none}\n")
     studies = ", ".join(str(tmp_path / f"{task}.yaml") for task in TASKS)
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--config", "until=statistics"]
-    command += [f"studies=[{studies}]", f"results={tmp_path / 'results'}"]
-    done = subprocess.run(command, cwd=REPOSITORY, capture_output=True, text=True)
+    config = ["until=statistics", f"studies=[{studies}]", f"results={tmp_path / 'results'}"]
+    done = run_module("snakemake", ["--cores", 2, "--config", *config], REPOSITORY)
     assert done.returncode == 0, done.stderr
     found = {
         task: table(tmp_path / "results" / task, "statistics")["estimate"].item() for task in TASKS

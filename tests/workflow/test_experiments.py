@@ -1,22 +1,19 @@
 """The experiments' rules, at a small size."""
 
-import subprocess
-import sys
-
 import pandas as pd
 import pytest
 
 from helpers import REPOSITORY, assert_auto_is_best
+from warm import run_module
 
 
 @pytest.fixture(scope="module")
 def experiments(tmp_path_factory):
     folder = tmp_path_factory.mktemp("experiments")
     targets = [f"{name}_experiment" for name in ("averaging", "changepoint", "ocular")]
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", *targets]
-    subprocess.run(
-        [*command, "--config", f"results={folder}", "repeats=2"], cwd=REPOSITORY, check=True
-    )
+    config = ["--config", f"results={folder}", "repeats=2"]
+    done = run_module("snakemake", ["--cores", 2, *targets, *config], REPOSITORY)
+    assert done.returncode == 0, done.stderr
     return folder / "experiments"
 
 

@@ -65,13 +65,23 @@ def test_killed_again_and_again_it_finishes_by_itself(study, on_one_core, tmp_pa
     assert finished(study, tmp_path) == on_one_core
 
 
+def endless(study, folder):
+    dataset, average = {"root": str(study.parent / "bids")}, {"methods": ["corwacfm"]}
+    return write_study(folder, dataset=dataset, average=average | {"bootstrap": 100_000})
+
+
+def test_an_interrupt_to_the_command_alone_stops_snakemake(study, tmp_path):
+    command = [sys.executable, "-m", "erpflow", "run", endless(study, tmp_path), "--verbose"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as run:
+        wait_for(run, tmp_path, "results/test/logs/*/*_resample.log")
+        run.send_signal(signal.SIGINT)
+        run.communicate()
+    assert run.returncode == 130
+    assert not list(tmp_path.rglob("*resampled_arrays.npz"))
+
+
 def test_jobs_do_not_outlive_a_killed_snakemake(study, tmp_path):
-    slow = write_study(
-        tmp_path,
-        dataset={"root": str(study.parent / "bids")},
-        average={"methods": ["corwacfm"], "bootstrap": 100_000},
-    )
-    with start(slow, tmp_path) as run:
+    with start(endless(study, tmp_path), tmp_path) as run:
         wait_for(run, tmp_path, "test/logs/*/*_resample.log")
         family = psutil.Process(run.pid).children(recursive=True)
         run.kill()
@@ -80,10 +90,11 @@ def test_jobs_do_not_outlive_a_killed_snakemake(study, tmp_path):
     assert not list(tmp_path.rglob("*resampled_arrays.npz"))
 
 
-def test_a_users_script_does_not_stand_in_for_a_library(study, on_one_core, tmp_path):
+def test_a_users_script_and_closed_streams_do_no_harm(study, on_one_core, tmp_path):
     (tmp_path / "picard.py").write_text("raise SystemExit('mine')")
     command = [sys.executable, "-m", "erpflow", "run", study, "--until", "statistics"]
-    subprocess.run(command, cwd=tmp_path, check=True)
+    subprocess.run(command, cwd=tmp_path, check=True, preexec_fn=lambda: os.close(0))
+    subprocess.run(command, cwd=tmp_path, check=True, preexec_fn=lambda: os.closerange(0, 3))
     assert tables(tmp_path / "results") == on_one_core
 
 

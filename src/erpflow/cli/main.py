@@ -8,7 +8,7 @@ from importlib import import_module
 
 from erpflow import __version__
 from erpflow.errors import UserError
-from erpflow.workflow.launching import ONE_THREAD
+from erpflow.workflow.launching import set_default_variables
 
 COMMANDS = {
     "import": "importing",
@@ -24,11 +24,8 @@ COMMANDS = {
 
 
 def main(arguments: list[str] | None = None) -> int:
-    for (
-        name,
-        value,
-    ) in ONE_THREAD.items():  # before NumPy is loaded, since jobs are forked from here
-        os.environ.setdefault(name, value)
+    _open_closed_streams()
+    set_default_variables()
     arguments = sys.argv[1:] if arguments is None else arguments
     for_erpflow = arguments[: arguments.index("--")] if "--" in arguments else arguments
     parser = argparse.ArgumentParser("erpflow", description="From BIDS EEG recordings to ERPs.")
@@ -51,3 +48,12 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 1
+
+
+def _open_closed_streams() -> None:
+    """As with `2>&-`. The next file to be opened would otherwise take the stream's number."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
+    sys.stdout = sys.stdout or os.fdopen(1, "w")
+    sys.stderr = sys.stderr or os.fdopen(2, "w")

@@ -35,11 +35,16 @@ _ANALYSIS = [
     "threadpoolctl",
 ]
 _FIGURES = ["erpflow.figures.gallery", "matplotlib.backends.backend_pdf"]
-ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _TUNING = {"MNE_USE_NUMBA": "false"}  # each job would load it, for no gain
 
 Server = Callable[[socket.socket, list[str]], None]  # starts one, with the modules to load
 _stand_ins: list[Path] = []
+
+
+def set_default_variables() -> None:
+    """Before a library is loaded in a process that the server may be forked from."""
+    os.environ.update(_TUNING | _ONE_THREAD | dict(os.environ))
 
 
 def fork_server(draws: bool) -> None:
@@ -93,7 +98,7 @@ def _spawned(listener: socket.socket, modules: list[str]) -> None:
         [*command, str(listener.fileno()), *modules],
         stdin=subprocess.PIPE,  # it ends when this closes, as we do
         pass_fds=[listener.fileno()],
-        env=_TUNING | dict(os.environ) | ONE_THREAD,
+        env=_TUNING | dict(os.environ) | _ONE_THREAD,
     )
     atexit.register(server.kill)
 
@@ -106,7 +111,7 @@ def _forked(listener: socket.socket, modules: list[str]) -> None:
         try:
             os.close(held)
             os.dup2(lifeline, 0)
-            os.environ.update(_TUNING | dict(os.environ) | ONE_THREAD)
+            os.environ.update(_ONE_THREAD)
             serve(listener, modules)
         finally:
             os._exit(1)  # the clients then start each job the slow way

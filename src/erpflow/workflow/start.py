@@ -7,6 +7,7 @@ imported erpflow and planned the studies. Elsewhere this module is run by a new 
 import atexit
 import gc
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -18,6 +19,7 @@ from typing import TYPE_CHECKING, NoReturn
 if TYPE_CHECKING:
     from erpflow.workflow.studies import Studies
 
+GRACE = 5  # seconds
 Pipe = tuple[int, int]
 Wait = Callable[[], int]  # until Snakemake has ended, for its exit status
 
@@ -44,8 +46,14 @@ def start_snakemake(
 def _wait(child: int) -> int:
     try:
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    except KeyboardInterrupt:  # Snakemake has it too, and ends its jobs
-        os.waitpid(child, 0)
+    except KeyboardInterrupt:
+        # Ctrl-C reaches Snakemake too, which then tidies up. A signal to us alone does not.
+        deadline = threading.Timer(GRACE, os.kill, (child, signal.SIGKILL))
+        deadline.start()
+        try:
+            os.waitpid(child, 0)
+        finally:
+            deadline.cancel()
         raise
 
 
