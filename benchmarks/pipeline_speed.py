@@ -2,10 +2,15 @@
 
     python benchmarks/pipeline_speed.py SCRATCH_FOLDER [PATH/TO/mne_bids_pipeline]
 
-It needs 8 GB of memory and 6 GB of disk. Install mne-bids-pipeline in an environment of its own.
+In its table, `one` and `four` are so many people up to single trials, `lean` is four to the report
+with `keep: epochs`, and `window` is that again with another window.
+
+It needs 10 GB of memory and 6 GB of disk. Give mne-bids-pipeline an environment of its own.
 """
 
+import shutil
 import sys
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -19,6 +24,7 @@ from erpflow.simulation.responses import N250_CHANNELS
 from face_study import run_command, write_dataset
 from measuring import Cost, folder_gigabytes, measured
 
+ROUNDS, FITS = 3, ("usual", "same")
 PEER_SETTINGS = {
     "task": "joe",
     "subjects": ["01"],
@@ -47,49 +53,54 @@ def on_one_core(paths: StudyPaths, command: list[Any]) -> Cost:
     return measured(command, True, Path(paths.simulated()).glob("sub-01/eeg/*"))
 
 
-def change_a_window(paths: StudyPaths, results: Path) -> None:
-    whole = on_one_core(paths, run_command(paths, 4, results, cores=1, keep="epochs"))
-    person = folder_gigabytes(results / "faces/sub-01")
+def one_round(paths: StudyPaths, scratch: Path) -> dict[str, Cost]:
+    script = [sys.executable, Path(__file__).with_name("plain_script.py"), paths.simulated()]
     later = {"N250": {"window": [0.24, 0.33], "channels": list(N250_CHANNELS)}}
-    again = on_one_core(
-        paths, run_command(paths, 4, results, cores=1, keep="epochs", components=later)
-    )
-    print(f"4 people with keep: epochs: {whole}, {1000 * person:.0f} MB a person")
-    print(f"a changed window: {again}, {again.seconds / whole.seconds:.2f} of the whole run")
+
+    def erpflow(people: int, folder: str, until: str, **changes: Any) -> Cost:
+        command = run_command(paths, people, scratch / folder, cores=1, **changes)
+        return on_one_core(paths, [*command, "--until", until])
+
+    costs = {
+        fit: on_one_core(paths, [*script, scratch / f"{fit}.tsv", fit, *N250_CHANNELS])
+        for fit in FITS
+    }
+    erpflow(1, "warm", "filter")  # the libraries are then in the cache, as the recording is
+    return costs | {
+        "one": erpflow(1, "one", "trials"),
+        "four": erpflow(4, "four", "trials"),
+        "report": erpflow(1, "report", "report"),
+        "lean": erpflow(4, "lean", "report", keep="epochs"),
+        "window": erpflow(4, "lean", "report", keep="epochs", components=later),
+    }
+
+
+def figures_of(costs: dict[str, Cost]) -> dict[str, float]:
+    found = {}
+    for clock in ("seconds", "computing"):
+        times = {name: getattr(cost, clock) for name, cost in costs.items()}
+        times["further"] = (times["four"] - times["one"]) / 3
+        found |= {f"{clock}, {name}": time for name, time in times.items()}
+        for fit, ours in product(FITS, ("one", "further")):
+            found[f"{clock}, script with the {fit} ICA / {ours}"] = times[fit] / times[ours]
+        found[f"{clock}, window / lean"] = times["window"] / times["lean"]
+    return found | {f"GB, {name}": cost.gigabytes for name, cost in costs.items()}
 
 
 def main(folder: Path, peer: str | None) -> None:
     paths = write_dataset(folder / "full", subjects=4, rate=2500)
     truth = pd.read_csv(paths.simulated_truth("01", "joe", ".tsv"), sep="\t", index_col="trial")
     with TemporaryDirectory(dir=folder) as name:
-        scratch = Path(name)
-        script = [sys.executable, Path(__file__).with_name("plain_script.py"), paths.simulated()]
-        scripts = {}
-        for fit in ("usual", "same"):
-            scripts[fit] = on_one_core(paths, [*script, scratch / "plain.tsv", fit, *N250_CHANNELS])
-            rmse = error(scratch / "plain.tsv", truth["N250"])
-            print(f"plain script, {fit} ICA: {scripts[fit]}, {rmse}")
-        costs = {}
-        for stage in ("trials", "report"):
-            command = run_command(paths, 1, scratch / stage, cores=1)
-            costs[stage] = on_one_core(paths, [*command, "--until", stage])
-            print(f"erpflow until {stage}: {costs[stage]}")
-        print(f"erpflow: {error(scratch / 'trials/faces/tables/trials.tsv', truth['N250'])}")
-        four = on_one_core(
-            paths, [*run_command(paths, 4, scratch / "four", cores=1), "--until", "trials"]
-        )
-        for clock in ("seconds", "computing"):
-            first = getattr(costs["trials"], clock)
-            further = (getattr(four, clock) - first) / 3
-            print(f"{clock}: one recording {first:.1f} s, each further one {further:.1f} s")
-            for fit, cost in scripts.items():
-                slow = getattr(cost, clock)
-                print(
-                    f"  the script with the {fit} ICA, {slow:.1f} s: {slow / first:.1f} and "
-                    f"{slow / further:.1f} times as long"
-                )
-        print(f"results on disk: {folder_gigabytes(scratch / 'report'):.3f} GB")
-        change_a_window(paths, scratch / "lean")
+        scratch, rounds = Path(name, "round"), []
+        for _ in range(ROUNDS):
+            shutil.rmtree(scratch, ignore_errors=True)
+            scratch.mkdir()
+            rounds.append(figures_of(costs := one_round(paths, scratch)))
+        print(pd.DataFrame(rounds).agg(["median", "min", "max"]).T.round(2).to_string())
+        for table in (*(f"{fit}.tsv" for fit in FITS), "one/faces/tables/trials.tsv"):
+            print(f"{table}: {error(scratch / table, truth['N250'])}")
+        for person in ("report/faces/sub-01", "lean/faces/sub-01"):
+            print(f"{person}: {1000 * folder_gigabytes(scratch / person):.0f} MB")
         if peer:
             roots = {"bids_root": paths.simulated(), "deriv_root": str(scratch / "peer")}
             lines = (f"{key} = {value!r}\n" for key, value in (PEER_SETTINGS | roots).items())

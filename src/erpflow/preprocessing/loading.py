@@ -13,6 +13,7 @@ from erpflow.errors import Unreadable, UserError
 from erpflow.events.markers import Span, as_span
 from erpflow.formats.recording import Reader
 from erpflow.formats.units import voltage_scales
+from erpflow.heap import release_freed_memory
 from erpflow.preprocessing.glitches import bridge_glitches
 from erpflow.preprocessing.idle import idle_spans
 from erpflow.preprocessing.resampling import Resampler
@@ -64,6 +65,7 @@ def load_runs(
         for part in opened
     )
     edges = [0, *accumulate(lengths)]
+    release_freed_memory()
     joined = Joined(
         channels,
         np.zeros((len(channels), edges[-1])),

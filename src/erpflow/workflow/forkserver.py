@@ -3,7 +3,6 @@
 Each job tells which further modules it imported. Once two have, the server loads them too.
 """
 
-import ctypes
 import gc
 import os
 import select
@@ -15,15 +14,14 @@ from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
+from erpflow.heap import keep_freed_memory
 from erpflow.workflow.forkworker import IDLE, LIFELINE, LONGEST_MESSAGE, work
-
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
 
 
 def serve(listener: socket.socket, modules: list[str]) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
     gc.disable()  # it would take a fifth of the imports' time
-    _reuse_freed_arrays()
+    keep_freed_memory()
     for module in modules:
         import_module(module)
     gc.freeze()  # jobs then share the libraries' memory, and start and end faster
@@ -78,13 +76,6 @@ def _new_worker(client: socket.socket, others: list[socket.socket]) -> socket.so
         work(client, theirs)
     theirs.close()
     return ours
-
-
-def _reuse_freed_arrays() -> None:
-    """glibc would give their memory back to the system, and ask for it again."""
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(_MMAP_THRESHOLD, 32 << 20)
-        mallopt(_TRIM_THRESHOLD, 200 << 20)
 
 
 def _load(modules: list[str]) -> None:

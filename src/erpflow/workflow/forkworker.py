@@ -4,7 +4,6 @@ A new fork copies every page that it touches, which takes longer than a small st
 worker goes on to another script, unless the last one failed, kept memory or loaded a new package.
 """
 
-import ctypes
 import gc
 import os
 import re
@@ -20,6 +19,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
+
+from erpflow.heap import release_freed_memory
 
 IDLE = "idle"
 LIFELINE = 0  # stdin, which closes when Snakemake ends
@@ -105,8 +106,8 @@ def _packages(modules: Iterable[str]) -> set[str]:
 
 def _fits(most: int) -> bool:
     gc.collect()
-    if _memory() > most and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    if _memory() > most:
+        release_freed_memory()
     return _memory() <= most and threading.active_count() == 1
 
 
