@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import psutil
 import pytest
@@ -72,7 +73,8 @@ def endless(study, folder):
 
 def test_an_interrupt_to_the_command_alone_stops_snakemake(study, tmp_path):
     command = [sys.executable, "-m", "erpflow", "run", endless(study, tmp_path), "--verbose"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as run:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background shell ignores it
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=heed) as run:
         wait_for(run, tmp_path, "results/test/logs/*/*_resample.log")
         run.send_signal(signal.SIGINT)
         run.communicate()
